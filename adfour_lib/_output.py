@@ -1,0 +1,31 @@
+"""Rounding and display, shared by the claims and the figures."""
+
+import sys
+from typing import Any
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def number(value: Any, digits: int = 3) -> str:
+    """Write a number to a few significant digits, the same way on every machine."""
+    if isinstance(value, complex):
+        return f"{number(value.real, digits)} + ({number(value.imag, digits)})i"
+    if isinstance(value, int):
+        return str(value).replace("-", "−")
+    # Rounding twice keeps noise from deciding an exact tie, such as 0.03125 to three digits.
+    rounded = float(f"{float(f'{float(value):.{digits + 5}g}'):.{digits}g}") + 0.0
+    mantissa, _, exponent = f"{rounded:.{max(digits, 6)}g}".partition("e")
+    mantissa = mantissa.replace("-", "−").replace("inf", "∞")
+    if not exponent:
+        return mantissa
+    power = "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
+    return power if mantissa == "1" else f"{mantissa}×{power}"
+
+
+def publish(data: dict[str, Any], metadata: dict[str, Any] | None = None) -> None:
+    """Add an output to the running notebook cell; outside a notebook, print its Markdown."""
+    ipython = sys.modules.get("IPython")
+    if ipython is not None and ipython.get_ipython() is not None:
+        ipython.display.display(data, metadata=metadata, raw=True)
+    elif "text/markdown" in data:
+        print(data["text/markdown"])
