@@ -1,0 +1,108 @@
+"""Finite sets of modes, held as integer arrays of shape (N, d)."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+
+MAX_COORDINATES = 2**27  # integers in one set of modes: 1 GiB
+
+
+class TooLarge(ValueError):
+    """A set, grid or matrix would outgrow the memory allowed for it."""
+
+
+def as_modes(modes: ArrayLike, dim: int | None = None, name: str = "modes") -> np.ndarray:
+    """`modes` as an int64 array of shape (N, d)."""
+    array = _checks.finite_array(name, modes)
+    if array.ndim == 1:
+        array = array.reshape(len(array), 1 if len(array) else dim or 1)
+    if array.ndim != 2 or array.shape[1] == 0:
+        raise ValueError(f"{name} must have shape (N, d), or (N,) in one dimension, not {array.shape}")
+    if dim not in (None, array.shape[1]):
+        raise ValueError(f"{name} has dimension {array.shape[1]}, but dimension {dim} is needed")
+    if array.dtype.kind not in "iuf" or (array.dtype.kind == "f" and (array % 1).any()):
+        raise ValueError(f"{name} must be integers")
+    if array.size and max(int(array.max()), -int(array.min())) > 2**52:
+        raise ValueError(f"{name} must not exceed 2**52 in size")
+    return array.astype(np.int64, copy=False)
+
+
+def codes(modes: np.ndarray) -> np.ndarray:
+    """One integer for each mode: equal only for equal modes, and in their lexicographic order."""
+    if modes.shape[1] == 1 or not len(modes):
+        return modes[:, 0]
+    offsets = modes - modes.min()
+    base = int(offsets.max()) + 1
+    if modes.shape[1] * math.log2(base) < 62:
+        return offsets @ base ** np.arange(modes.shape[1] - 1, -1, -1)
+    words = np.ascontiguousarray(offsets, np.min_scalar_type(base).newbyteorder(">"))
+    return np.unique(words.view(f"V{words[0].nbytes}").ravel(), return_inverse=True)[1]
+
+
+def union(*sets: np.ndarray) -> np.ndarray:
+    """The distinct modes of all the sets, in lexicographic order."""
+    modes = np.concatenate(sets)
+    return modes[np.unique(codes(modes), return_index=True)[1]]
+
+
+def locate(wanted: np.ndarray, modes: np.ndarray) -> np.ndarray:
+    """The position of each wanted mode in `modes`, or -1 where it is absent."""
+    if not len(modes):
+        return np.full(len(wanted), -1)
+    have, want = np.split(codes(np.concatenate([modes, wanted])), [len(modes)])
+    order = np.argsort(have)
+    found = order[np.searchsorted(have, want, sorter=order).clip(max=len(modes) - 1)]
+    return np.where(have[found] == want, found, -1)
+
+
+def sums(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The distinct sums of a mode of `first` and a mode of `second`."""
+    dim, result = first.shape[1], first[:0]
+    step = max(1, 2**22 // max(1, first.size))
+    for start in range(0, len(second), step):
+        result = union(result, (first[:, None] + second[start : start + step]).reshape(-1, dim))
+        if result.size > MAX_COORDINATES // 8:
+            raise TooLarge(f"the enriched set has over {len(result):,} modes; use a smaller radius")
+    return result
+
+
+def extent(modes: np.ndarray) -> np.ndarray:
+    """The largest |k_j| along each axis."""
+    return np.abs(np.ascontiguousarray(modes.T)).max(axis=1, initial=0)
+
+
+def upper_half(modes: np.ndarray) -> np.ndarray:
+    """Which modes are zero or end in a positive entry: one of each pair ±k."""
+    last = modes.shape[1] - 1 - np.argmax(modes[:, ::-1] != 0, axis=1)
+    return modes[np.arange(len(modes)), last] >= 0
+
+
+def ball(radius: float, dim: int) -> np.ndarray:
+    """The modes k in `dim` dimensions with Euclidean length |k| ≤ `radius`.
+
+    Examples
+    --------
+    >>> len(ball(2, dim=2))
+    13
+    """
+    radius, dim = _checks.non_negative("radius", radius), _checks.integer("dim", dim, 1)
+    modes, room = np.zeros((1, 0), np.int64), np.array([np.floor(radius**2 * (1 + 4 * _checks.EPS))])
+    for _ in range(dim):
+        reach = np.floor(np.sqrt(room))
+        if (2 * reach + 1).sum() * dim > MAX_COORDINATES // 8:
+            raise TooLarge(
+                f"a ball of radius {radius:g} in {dim} dimensions is too large; use a smaller radius"
+            )
+        parent, entry = ranges(-reach.astype(np.int64), reach.astype(np.int64) + 1)
+        modes, room = np.column_stack([modes[parent], entry]), room[parent] - entry**2
+    return modes
+
+
+def ranges(starts: np.ndarray, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Every pair (i, j) with starts[i] ≤ j < stops[i], as two arrays."""
+    counts = stops - starts
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - np.repeat(np.cumsum(counts) - stops, counts)
