@@ -1,0 +1,124 @@
+"""The enrichment radius J, from the measured decay of the inverse of A."""
+
+import math
+from collections.abc import Iterator
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import scipy.sparse.linalg
+from scipy.spatial.distance import cdist
+
+from . import _checks
+from ._modes import ball
+from ._problem import Problem
+from ._procedures import _slack
+
+_SECTION_SIZES = (400, 1200, 2500)
+
+
+def enrichment_radius(problem: Problem, theta: float) -> int:
+    """The smallest J with ‖A⁻¹ − (A⁻¹)_J‖ ≤ √((1 − θ²)/(α_* α^*)), the paper's condition.
+
+    The norm is measured on the inverse of a section of A: a ball of modes round the origin, with
+    at most 2,500 modes. That is an estimate, since A is infinite.
+
+    No section fits if it cannot hold both J and the main modes of the coefficients, as happens in
+    high dimension. J then comes from approximating A⁻¹ by a polynomial in A. That J is enough for
+    the contraction theorems, but can be far from the smallest.
+    """
+    _checks.instance("problem", problem, Problem)
+    return _radius(problem, _slack(theta))
+
+
+def inverse_tail(problem: Problem, radius: int) -> float:
+    """‖A⁻¹ − (A⁻¹)_J‖ for J = `radius`, measured as in `enrichment_radius`.
+
+    Raises `ValueError` where no section fits.
+    """
+    _checks.instance("problem", problem, Problem)
+    radius = _checks.integer("radius", radius, 0)
+    reach = _reach(problem, 1e-3 * problem.operator._upper)
+    for section in _sections(problem, reach):
+        if section.holds(radius):
+            return section.tail(radius)
+    raise ValueError(f"no section of at most {_SECTION_SIZES[-1]:,} modes can measure radius {radius}")
+
+
+def _radius(problem: Problem, slack: float) -> int:
+    low, high = problem.alpha
+    target = slack / math.sqrt(low) / math.sqrt(high)
+    if (high - low) / low / high / 2 <= target or len(problem.operator._stencil.shifts) == 1:
+        return 0
+    for section in _sections(problem, _reach(problem, target * low * high / 4)):
+        radius = 0
+        while section.holds(radius):
+            if section.column_tails[radius] <= target and section.tail(radius) <= target:
+                return radius
+            radius += 1
+    # Dropping far diagonals moves A⁻¹ by at most half the target. A polynomial of degree n in what
+    # remains reaches n times as far, and Chebyshev's best one is within the other half.
+    error = min(low / 2, target * low * low / 4)
+    low, high = low - error, high + error
+    rate = math.log1p(2 / (math.sqrt(high / low) - 1))
+    degree = math.ceil(math.log((1 / low - 1 / high) / target) / rate)
+    return math.ceil(degree * _reach(problem, error))
+
+
+def _reach(problem: Problem, error: float) -> float:
+    """The longest shift that is needed to give A to within `error`."""
+    stencil = problem.operator._stencil
+    return float(np.linalg.norm(stencil.shifts[: stencil.needed(error)], axis=1).max())
+
+
+class _Section:
+    """The inverse of A on a ball of modes, and its norm beyond each distance from the diagonal."""
+
+    def __init__(self, problem: Problem, width: int, largest: bool) -> None:
+        modes = ball(width, problem.dim)
+        self._longest = width - 1 if largest else width // 3
+        self._inverse = problem.operator._solve_dense(modes, np.eye(len(modes)))
+        self._distances = np.ceil(cdist(modes, modes) - 1e-9).astype(np.int16)
+        self._tails: dict[int, float] = {}
+        # The largest column is a cheap lower bound on the norm.
+        rings = [
+            np.bincount(distance, np.abs(column) ** 2, 2 * width + 2)
+            for distance, column in zip(self._distances, self._inverse, strict=True)
+        ]
+        self.column_tails = np.sqrt(np.cumsum(np.array(rings)[:, :0:-1], axis=1).max(axis=0))[::-1]
+
+    def holds(self, radius: int) -> bool:
+        return radius <= self._longest
+
+    def tail(self, radius: int) -> float:
+        if radius not in self._tails:
+            far = np.where(self._distances > radius, self._inverse, 0)
+            if (scale := float(np.abs(far).max())) == 0:
+                return 0.0
+            start = np.random.default_rng(0).standard_normal(len(far)) + 0j
+            largest = scipy.sparse.linalg.eigsh(far / scale, 1, v0=start, tol=1e-6, return_eigenvectors=False)
+            self._tails[radius] = scale * float(abs(largest[0]))
+        return self._tails[radius]
+
+
+_measured: WeakKeyDictionary[Problem, dict[int, _Section]] = WeakKeyDictionary()
+
+
+def _sections(problem: Problem, reach: float) -> Iterator[_Section]:
+    """Ever larger sections that hold shifts of length `reach`, each inverted once for a problem."""
+    widths = sorted({_widest_ball(size, problem.dim) for size in _SECTION_SIZES})
+    known = _measured.setdefault(problem, {})
+    for width in widths:
+        largest = width == widths[-1]
+        if width >= max(2, reach if largest else 2 * reach):
+            if width not in known:
+                known[width] = _Section(problem, width, largest)
+            yield known[width]
+
+
+def _widest_ball(size: int, dim: int) -> int:
+    if dim == 1:
+        return (size - 1) // 2
+    width = 0
+    while 2 * dim * max(1, width * dim) <= size and len(ball(width + 1, dim)) <= size:
+        width += 1
+    return width

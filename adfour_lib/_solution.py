@@ -1,0 +1,154 @@
+"""What a run returns: its solution and history, or an error that carries them."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from ._series import Series
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Iterate:
+    """One outer iterate of a run.
+
+    Attributes
+    ----------
+    size : int
+        The number of active modes.
+    residual_norm : float
+        The H⁻¹ norm of the residual; for F-ADFOUR, of the approximate residual.
+    solves : int
+        The Galerkin solves spent so far.
+    u : Series or None
+        The iterate itself. `solve` does not keep it.
+    inner_sizes : tuple of int
+        The sizes of the sets solved on before coarsening: the inner sets of C-ADFOUR, or the
+        predictor set of PC-ADFOUR.
+    radius : int or None
+        The J by which this step enriched.
+    """
+
+    size: int
+    residual_norm: float
+    solves: int
+    u: Series | None = None
+    inner_sizes: tuple[int, ...] = ()
+    radius: int | None = None
+
+    @property
+    def largest(self) -> int:
+        """The size of the largest set of this step."""
+        return max((self.size, *self.inner_sizes))
+
+
+@dataclass(frozen=True, repr=False)
+class Solution:
+    """The result of a run. It prints as a short summary, and as a table in a notebook.
+
+    Attributes
+    ----------
+    u : Series
+        The approximate solution.
+    residual_norm : float
+        ‖f − Lu‖ in H⁻¹. For `solve` it includes a bound on any products that were skipped.
+    error_bound : float
+        A bound on the H¹ error: guaranteed up to rounding for series and samples, and an estimate
+        for callables, whose sampling error can only be estimated.
+    converged : bool
+        Whether the tolerance was met. It is False only in a `ConvergenceError`.
+    history : tuple of Iterate
+        The outer iterates, starting from u₀ = 0.
+    method : str
+        The name of the algorithm.
+    """
+
+    u: Series
+    residual_norm: float
+    error_bound: float
+    converged: bool
+    history: tuple[Iterate, ...]
+    method: str
+
+    @property
+    def iterations(self) -> int:
+        """The number of outer steps."""
+        return len(self.history) - 1
+
+    def plot(self, what: str | None = None, ax: Axes | None = None) -> Figure:
+        """Draw the "field" (in 1D and 2D), the active "modes" or the "convergence"; by default all.
+
+        Needs matplotlib. Pass `ax` to draw one of them into your own axes.
+        """
+        from ._plots import plot
+
+        return plot(self, what, ax)
+
+    def _summary(self) -> dict[str, str]:
+        return {
+            "modes": f"{len(self.u):,}",
+            "iterations": f"{self.iterations}",
+            "residual": f"{self.residual_norm:.1e}",
+            "H¹ error bound": f"{self.error_bound:.1e}",
+        }
+
+    def _title(self) -> str:
+        return f"{self.method} {'converged' if self.converged else 'did not converge'}"
+
+    def __repr__(self) -> str:
+        facts = ", ".join(f"{name} {value}" for name, value in self._summary().items())
+        return f"{self._title()}: {facts}".replace("¹", "1")
+
+    def _repr_html_(self) -> str:
+        rows = "".join(f"<tr><td>{name}</td><td>{value}</td></tr>" for name, value in self._summary().items())
+        head = f'<thead><tr><th colspan="2">{self._title()}</th></tr></thead>'
+        return f'<table class="dataframe">{head}<tbody>{rows}</tbody></table>'
+
+
+class ConvergenceError(RuntimeError):
+    """A run stalled or met a limit. The message names the cause and a remedy.
+
+    Attributes
+    ----------
+    solution : Solution
+        The last iterate, with its history and error bound.
+    """
+
+    def __init__(self, message: str, solution: Solution) -> None:
+        super().__init__(message)
+        self.solution = solution
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.solution)
+
+
+Progress = bool | Callable[[Iterate], object]
+
+
+class History(list[Iterate]):
+    """The iterates of a run, reported as they come."""
+
+    def __init__(self, progress: Progress) -> None:
+        if not (callable(progress) or progress in (True, False)):
+            raise TypeError(f"progress must be True, False or a callable, not {progress!r}")
+        self._progress = progress
+        self._start = self._shown = time.perf_counter()
+
+    def add(self, iterate: Iterate) -> None:
+        self.append(iterate)
+        if callable(self._progress):
+            self._progress(iterate)
+        elif self._progress and (len(self) <= 20 or time.perf_counter() > self._shown + 1):
+            self._shown = time.perf_counter()
+            sys.stdout.write(
+                f"step {len(self) - 1:3}: residual {iterate.residual_norm:.2e}, {iterate.size:9,} modes, "
+                f"{self._shown - self._start:6.2f} s\n"
+            )
+            sys.stdout.flush()
