@@ -22,10 +22,12 @@ import matplotlib as mpl
 import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.category import StrCategoryFormatter
 from matplotlib.collections import PathCollection, QuadMesh
 from matplotlib.colors import LogNorm
 from matplotlib.container import BarContainer
 from matplotlib.figure import Figure
+from matplotlib.ticker import FixedFormatter, FuncFormatter
 from numpy.typing import ArrayLike
 
 from adfour_lib._output import number, publish
@@ -100,7 +102,7 @@ def style(index: int, **changes: Any) -> dict[str, Any]:
 
 def bound(ax: Axes, x: ArrayLike, y: ArrayLike, label: str | None = None, **changes: Any) -> None:
     """Draw what theory predicts, as a thin dark dashed line. ``y`` may be a constant."""
-    look = {"color": "0.15", "linestyle": "--", "linewidth": 1.1, "marker": ""} | changes
+    look: dict[str, Any] = {"color": "0.15", "linestyle": "--", "linewidth": 1.1, "marker": ""} | changes
     ax.plot(x, np.broadcast_to(np.asarray(y), np.shape(x)), label=label, **look)
 
 
@@ -121,7 +123,8 @@ def heatmap(
     if floor is not None:
         values = np.maximum(np.abs(np.asarray(values)), floor)
         options["norm"] = LogNorm(floor, options.pop("vmax", None))
-    image = ax.imshow(values, **{"interpolation": "nearest"} | options)
+    options.setdefault("interpolation", "nearest")
+    image = ax.imshow(values, **options)
     ax.grid(False)
     ax.figure.colorbar(image, cax=ax.inset_axes((1.04, 0, 0.05, 1), label="<colorbar>"), label=label)
 
@@ -150,7 +153,7 @@ def show(fig: Figure, name: str, caption: str, alt: str) -> None:
     _finish(fig)
     png = io.BytesIO()
     fig.savefig(png, format="png", dpi=_DPI, facecolor="white", metadata={"Software": None})
-    panels = [panel for ax in fig.axes for panel in (ax, *ax.child_axes)]
+    panels: list[Any] = [panel for ax in fig.axes for panel in (ax, *ax.child_axes)]
     record = {"name": name, "caption": caption, "alt": alt, "words": _words(fig, panels)}
     series = [entry | {"panel": i} for i, ax in enumerate(panels) for entry in _series(ax)]
     publish(
@@ -227,11 +230,14 @@ def _finish(fig: Figure) -> None:
 
 
 def _words(fig: Figure, panels: list[Any]) -> list[str]:
-    """List the titles, axis labels, notes and legends, which give the series their meaning."""
+    """List the titles, axis labels, notes, named ticks and legends, which give the series their meaning."""
     texts = [
         *fig.texts,
         *(text for ax in panels for text in (ax.title, ax.xaxis.label, ax.yaxis.label, *ax.texts)),
     ]
+    for axis in [axis for ax in panels for axis in (ax.xaxis, ax.yaxis)]:
+        if isinstance(axis.get_major_formatter(), FixedFormatter | FuncFormatter | StrCategoryFormatter):
+            texts += axis.get_ticklabels()
     for legend in filter(None, [*fig.legends, *(ax.get_legend() for ax in panels)]):
         texts += legend.get_texts()
     return [text.get_text() for text in texts if text.get_text()]
@@ -244,7 +250,7 @@ def _series(ax: Axes) -> Iterator[dict[str, Any]]:
 
     def entry(kind: str, artist: Any, points: Any) -> dict[str, Any]:
         label = artist.get_label() or "_"
-        x, y = np.ma.asarray(points, dtype=float).reshape(-1, 2).T
+        x, y = _filled(points).reshape(-1, 2).T
         data = {
             "x": _pack(x, ax.get_xscale() == "log", None if ax.get_autoscalex_on() else min(ax.get_xlim())),
             "y": _pack(y, ax.get_yscale() == "log", None if ax.get_autoscaley_on() else min(ax.get_ylim())),
@@ -282,9 +288,13 @@ def _series(ax: Axes) -> Iterator[dict[str, Any]]:
             yield entry("patch", patch, outline(patch))
 
 
+def _filled(values: Any) -> np.ndarray:
+    return np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+
+
 def _pack(values: Any, log: bool, floor: float | None) -> dict[str, Any]:
     """Compress values; on a logarithmic scale, their logarithms, cut off where the scale ends."""
-    values = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+    values = _filled(values)
     if log:
         with np.errstate(divide="ignore"):
             values = np.log(np.maximum(values, floor or 0.0))
