@@ -1,0 +1,63 @@
+"""What must hold of the committed chapters and files."""
+
+import ast
+import re
+import subprocess
+from collections import Counter
+
+import pytest
+
+from tools import records
+
+NOTEBOOKS = {path.stem: records.read(path) for path in sorted((records.ROOT / "notebooks").glob("*.ipynb"))}
+CLAIMS = [claim for name, notebook in NOTEBOOKS.items() for claim in records.claims(notebook, name)]
+# Written in pieces, so that this file does not match itself.
+MACHINE_PATH = re.compile(
+    r"(?<![\w.+}-])/(home|Users|root|tmp|work|opt)" + r"/|\b[A-Z]:\\+Users|site-" + "packages"
+)
+
+
+def test_every_statement_has_a_record():
+    assert records.unrecorded(CLAIMS, records.statements()) == []
+
+
+def test_every_record_names_a_statement():
+    assert records.unknown(CLAIMS, records.statements()) == []
+
+
+def test_no_record_is_out_of_range():
+    assert [claim["target"] for claim in CLAIMS if claim["verdict"] == "out of range"] == []
+
+
+def test_figure_names_are_unique():
+    names = Counter(figure["name"] for notebook in NOTEBOOKS.values() for figure in records.figures(notebook))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_the_shape_of_a_chapter(name):
+    notebook = NOTEBOOKS[name]
+    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    assert re.findall(r"^## (.+)", prose, re.MULTILINE)[-2:] == ["What we saw", "Things to try"]
+    assert records.claims(notebook)
+    assert records.figures(notebook)
+    assert not [output for _, output in records.outputs(notebook) if output.get("name") == "stderr"]
+    tags = [tag for cell in notebook.cells for tag in cell.metadata.get("tags", [])]
+    assert not [tag for tag in tags if tag.startswith(("nbval", "raises", "injected"))]
+    (parameters,) = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", [])]
+    assert [ast.literal_eval(line.value) for line in ast.parse(parameters.source).body]
+
+
+def test_the_pattern_finds_machine_paths():
+    for text in ("File '/", "at /", "file:///"):
+        assert MACHINE_PATH.search(text + "home/reader/book")
+    assert not MACHINE_PATH.search("https://example.org/home/page")
+
+
+@pytest.mark.skipif(not (records.ROOT / ".git").exists(), reason="not a git checkout")
+def test_no_tracked_file_holds_a_machine_path():
+    names = subprocess.check_output(["git", "ls-files"], cwd=records.ROOT, text=True).splitlines()
+    texts = {
+        name: (records.ROOT / name).read_text("utf-8", "replace") for name in names if name[-4:] != ".png"
+    }
+    assert [name for name, text in texts.items() if MACHINE_PATH.search(text)] == []
