@@ -10,10 +10,11 @@ coefficients, or stop short of the noise with ``terms``.
 
 import math
 from dataclasses import dataclass
-from numbers import Integral, Real
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from . import _checks
 
 __all__ = [
     "AlgebraicClass",
@@ -89,9 +90,7 @@ def terms_needed(v: ArrayLike, tolerance: float) -> int:
     >>> terms_needed([3, 12, -4], 4.0)
     2
     """
-    if tolerance != 0:
-        _check_positive("tolerance", tolerance)
-    return int(np.count_nonzero(best_errors(v) > tolerance))
+    return int(np.count_nonzero(best_errors(v) > _checks.non_negative("tolerance", tolerance)))
 
 
 def omega(dim: int) -> float:
@@ -142,7 +141,7 @@ class AlgebraicClass:
 
     def __post_init__(self) -> None:
         _check_positive("s", self.s)
-        _check_count("dim", self.dim)
+        _checks.integer("dim", self.dim, 1)
 
     def phi(self, n: ArrayLike) -> _Floats:
         """Return φ(n) = n^(-s/d), for n ≥ 1."""
@@ -301,7 +300,7 @@ def fit_algebraic(v: ArrayLike, dim: int = 1, *, window: tuple[int, int] | None 
     >>> print(f"{fit_algebraic(7 / np.arange(1, 101) ** 2):.4f}")
     1.5000
     """
-    _check_count("dim", dim)
+    _checks.integer("dim", dim, 1)
     n, logs = _fitted_entries(v, window)
     return dim * (-_line(np.log(n), logs)[0] - 0.5)
 
@@ -372,8 +371,7 @@ def _fitted_entries(v: ArrayLike, window: tuple[int, int] | None) -> tuple[_Floa
     if window is not None and np.shape(window) != (2,):
         raise TypeError(f"window must be a pair (first, last), got {window!r}")
     first, last = (1, count) if window is None else window
-    _check_count("window[0]", first)
-    _check_count("window[1]", last)
+    first, last = _checks.integer("window[0]", first, 1), _checks.integer("window[1]", last, 1)
     if not first < last <= count:
         raise ValueError(f"window must have first < last <= {count}, the non-zero entries of v, got {window}")
     return _ranks(entries)[first - 1 : last], np.log(entries[first - 1 : last])
@@ -386,7 +384,7 @@ def _line(x: _Floats, y: _Floats) -> tuple[float, float]:
 
 
 def _log_omega(dim: int) -> float:
-    _check_count("dim", dim)
+    _checks.integer("dim", dim, 1)
     # The general formula misses ω_1 = 2 by a rounding error, which an exponential weight would magnify.
     return math.log(2) if dim == 1 else dim / 2 * math.log(math.pi) - math.lgamma(dim / 2 + 1)
 
@@ -396,9 +394,7 @@ def _ranks(entries: _Floats) -> _Floats:
 
 
 def _leading(entries: _Floats, terms: int | None) -> _Floats:
-    if terms is not None:
-        _check_count("terms", terms)
-    return entries[:terms]
+    return entries if terms is None else entries[: _checks.integer("terms", terms, 1)]
 
 
 def _log(x: _Floats) -> _Floats:
@@ -415,42 +411,36 @@ def _result(logarithm: float, log: bool) -> float:
     return float(logarithm if log else _exp(logarithm))
 
 
-def _moduli(v: ArrayLike) -> _Floats:
-    array = np.asarray(v)
-    if array.dtype.kind not in "iufc":
-        raise TypeError("v must be an array of numbers; for a Series, pass series.normalized(s)")
+def _vector(name: str, values: ArrayLike) -> NDArray[np.inexact]:
+    """Return a finite one-dimensional array in double precision."""
+    array = _checks.finite_array(name, values)
     if array.ndim != 1:
-        raise ValueError(f"v must be one-dimensional, got shape {array.shape}")
-    if not np.isfinite(array).all():
-        raise ValueError("v must be finite")
-    return np.abs(array.astype(np.complex128 if array.dtype.kind == "c" else np.float64))
+        raise ValueError(f"{name} must be one-dimensional, got shape {array.shape}")
+    return array.astype(np.complex128 if array.dtype.kind == "c" else np.float64)
+
+
+def _moduli(v: ArrayLike) -> _Floats:
+    if hasattr(v, "normalized"):
+        raise TypeError("v must be an array: pass v.normalized(1), or v.normalized(-1) for a residual")
+    return np.abs(_vector("v", v))
 
 
 def _within(name: str, values: ArrayLike, low: float, high: float = math.inf) -> _Floats:
-    array = np.asarray(values)
-    if array.dtype.kind not in "iuf":
-        raise TypeError(f"{name} must be a real number or an array of them")
+    array = _checks.finite_array(name, values)
+    if array.dtype.kind == "c":
+        raise TypeError(f"{name} must be real")
     if not ((low <= array) & (array <= high)).all():
         raise ValueError(f"{name} must lie in [{low}, {high}]")
     return array.astype(np.float64)
 
 
 def _check_positive(name: str, value: float) -> None:
-    if not isinstance(value, Real):
-        raise TypeError(f"{name} must be a real number, got {value!r}")
-    if not 0 < float(value) < math.inf:
-        raise ValueError(f"{name} must be positive and finite, got {value}")
-
-
-def _check_count(name: str, value: int) -> None:
-    if not isinstance(value, Integral):
-        raise TypeError(f"{name} must be an integer, got {value!r}")
-    if value < 1:
-        raise ValueError(f"{name} must be at least 1, got {value}")
+    if _checks.number(name, value) <= 0:
+        raise ValueError(f"{name} must be positive, got {value}")
 
 
 def _check_exponent(t: float, dim: int) -> None:
-    _check_count("dim", dim)
+    _checks.integer("dim", dim, 1)
     _check_positive("t", t)
     if t > dim:
         raise ValueError(f"t must be at most dim = {dim}, got {t}")

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from adfour_lib import Series
 from adfour_lib import sparsity as sp
 
 seeded = settings(max_examples=40, derandomize=True, deadline=None, database=None)
@@ -165,10 +166,11 @@ def test_a_window_counts_from_one_and_includes_both_ends():
         (lambda: sp.rearrange([[1.0]]), ValueError, "v"),
         (lambda: sp.rearrange([math.nan]), ValueError, "v"),
         (lambda: sp.best_errors(object()), TypeError, "v"),
+        (lambda: sp.best_errors(Series([1], [1.0])), TypeError, "v"),
         (lambda: sp.terms_needed([1], -1), ValueError, "tolerance"),
         (lambda: sp.terms_needed([1], math.nan), ValueError, "tolerance"),
         (lambda: sp.omega(0), ValueError, "dim"),
-        (lambda: sp.omega(1.5), TypeError, "dim"),
+        (lambda: sp.omega(1.5), ValueError, "dim"),
         (lambda: sp.zeta(2, 1), ValueError, "t"),
         (lambda: sp.AlgebraicClass(0), ValueError, "s"),
         (lambda: sp.AlgebraicClass("1"), TypeError, "s"),
