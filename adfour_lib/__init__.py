@@ -8,6 +8,7 @@ from ._procedures import coarse, dorfler, e_dorfler, enrich, f_res, gal, res
 from ._radius import enrichment_radius, inverse_tail
 from ._series import Series
 from ._solution import ConvergenceError, Iterate, Solution
+from ._solve import solve
 
 __version__ = "0.1.0"
 
@@ -34,4 +35,5 @@ __all__ = [
     "inverse_tail",
     "pc_adfour",
     "res",
+    "solve",
 ]
