@@ -1,5 +1,7 @@
 """The paper's example problems, vectors and operators."""
 
+from ._problems import paper_problem, random_problem
+from ._solutions import lattice_function
 from ._vectors import coarsening_vectors, extremal_vector, gapped_function, interlaced_vectors
 
 __all__ = [
@@ -7,4 +9,7 @@ __all__ = [
     "extremal_vector",
     "gapped_function",
     "interlaced_vectors",
+    "lattice_function",
+    "paper_problem",
+    "random_problem",
 ]
