@@ -22,7 +22,7 @@ sphinx:
   recursive_update: true
   config:
     add_module_names: false
-    autodoc_default_options: { members: true }
+    autodoc_default_options: { members: true, special-members: __call__ }
     autodoc_member_order: bysource
     autodoc_typehints: none
     default_role: py:obj

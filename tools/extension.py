@@ -16,6 +16,13 @@ from sphinx.application import Sphinx
 from adfour_lib.claims import _MIME
 from tools import pages, records, run
 
+PLAIN_MATHS = re.compile(
+    r"""(?P<code> ``.+?`` | `.+?` | ^:[^:\n]+: )   # code and the names of fields stay as they are
+      | (?P<index> [_^]\{[^{}\n]+\} | (?<=\b\w)_(?:\w\b|\*) | \^(?:\w\b|\*) )
+      | \|""",
+    re.VERBOSE | re.DOTALL | re.MULTILINE,
+)
+
 
 class Book:
     """The executed notebooks of one build, and their records."""
@@ -85,13 +92,26 @@ def _markdown(blocks: list[str]) -> list[Any]:
     return [nbformat.v4.new_markdown_cell("\n\n".join(blocks))] if blocks else []
 
 
-def _escape_bars(app: Sphinx, what: str, name: str, obj: Any, options: Any, lines: list[str]) -> None:
-    """Let docstrings write |k| in their prose, where reStructuredText would look for a substitution."""
+def _typeset(app: Sphinx, what: str, name: str, obj: Any, options: Any, lines: list[str]) -> None:
+    """Let docstrings write |k|, a_{ℓk} and e^{-n} in their prose, as they read best in a terminal."""
+
+    def replace(match: re.Match[str]) -> str:
+        if match["index"]:
+            role = "sub" if match["index"][0] == "_" else "sup"
+            return rf"\ :{role}:`{match['index'][1:].strip('{}')}`\ "
+        return match["code"] or r"\|"
+
     paragraphs = "\n".join(lines).split("\n\n")
     for i, paragraph in enumerate(paragraphs):
         if not paragraph.lstrip().startswith(">>>") and not (i and paragraphs[i - 1].endswith("::")):
-            paragraphs[i] = re.sub(r"(``.+?``|`.+?`)|\|", lambda m: m[1] or r"\|", paragraph, flags=re.DOTALL)
+            paragraphs[i] = PLAIN_MATHS.sub(replace, paragraph)
     lines[:] = "\n\n".join(paragraphs).split("\n")
+
+
+def _keep_colon(app: Sphinx, what: str, name: str, obj: Any, options: Any, lines: list[str]) -> None:
+    """Stop Napoleon from taking what precedes a colon in a property's summary for its type."""
+    if what == "property" and lines:
+        lines[0] = ": " + lines[0]
 
 
 def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any) -> None:
@@ -104,7 +124,8 @@ def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], 
 def setup(app: Sphinx) -> None:
     """Register the extension."""
     app.connect("source-read", Book(app).rewrite)
-    app.connect("autodoc-process-docstring", _escape_bars)
+    app.connect("autodoc-process-docstring", _keep_colon, priority=400)
+    app.connect("autodoc-process-docstring", _typeset)
     app.connect("html-page-context", _drop_thebe, priority=900)
     # Any page may quote any notebook, so none is ever up to date.
     app.connect("env-get-outdated", lambda app, env, *changes: list(env.found_docs))

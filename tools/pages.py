@@ -89,7 +89,7 @@ def corrections(claims: list[Record], statements: Statements, kinds: list[str]) 
 def slips(claims: list[Record], statements: Statements) -> str:
     """Write the table of misprints and typos."""
     rows = [
-        [f"{_place(c['id'], statements)}\n\n{_link(c)}", c["printed"], c["right"]]
+        [_place(c["id"], statements) + (f"\n\n{_link(c)}" if c["evidence"] else ""), c["printed"], c["right"]]
         for c in _select(claims, statements, ["misprint", "typo"])
     ]
     return _table("slips", ["Where", "Printed", "Right"], rows) if rows else "None."

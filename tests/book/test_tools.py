@@ -9,7 +9,7 @@ import pytest
 from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from tools import compare, pages, records, run
+from tools import compare, extension, pages, records, run
 
 CODE = """
 import os
@@ -131,3 +131,13 @@ def test_the_book_renders_the_fresh_run(chapter, refreshed, tmp_path, monkeypatc
     assert index.select_one("table.ledger a[href='#adfour_lib.claims.close']")
     assert "Printed. Half the rate." in index.select_one(".claim").text
     assert "AFOUR" in index.select_one("table.slips").text
+
+
+def test_docstrings_get_indices_and_keep_their_code():
+    lines = [":param c_L: α_* |k| e^{-n} max_modes ``a | x_1``", "", ">>> x_1 | y"]
+    extension._typeset(None, "function", "f", None, None, lines)
+    assert lines == [
+        r":param c_L: α\ :sub:`*`\  \|k\| e\ :sup:`-n`\  max_modes ``a | x_1``",
+        "",
+        ">>> x_1 | y",
+    ]
