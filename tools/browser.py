@@ -114,7 +114,7 @@ def print_pdf(path: Path, target: Path) -> None:
     """Print a page to an A4 PDF, with page numbers and an outline."""
     footer = '<div style="font-size: 8px; width: 100%; text-align: center" class="pageNumber"></div>'
     with chromium() as context, context.new_page() as page:
-        page.set_viewport_size({"width": 680, "height": 1000})
+        page.emulate_media(media="print")
         load(page, path)
         # The one-page builder links through the file's name, which would lead out of the PDF.
         page.evaluate("""for (const a of document.querySelectorAll("a[href]"))
@@ -123,6 +123,7 @@ def print_pdf(path: Path, target: Path) -> None:
         page.pdf(
             path=target,
             format="A4",
+            scale=0.75,
             margin={"top": "18mm", "bottom": "18mm", "left": "18mm", "right": "18mm"},
             print_background=True,
             display_header_footer=True,
