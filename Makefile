@@ -39,7 +39,7 @@ test-library: $(INSTALLED)
 	$(BIN)/pytest -q
 
 test-notebooks: $(INSTALLED)
-	$(BIN)/pytest -q --nbval --nbval-current-env notebooks
+	$(BIN)/pytest -q --nbval --nbval-current-env --maxfail 5 notebooks
 
 test-figures: execute
 	$(BIN)/python -m tools.compare --fresh $(EXECUTED)
