@@ -9,7 +9,7 @@ import scipy.fft
 
 from ._checks import EPS
 from ._fourier import at_points, on_grid, spectrum_of, terms
-from ._modes import extent
+from ._modes import extent, upper_half
 from ._series import Series
 
 _MAX_POINTS = 2**23
@@ -50,6 +50,9 @@ def minimum(g: Series, slack: float, positive: bool = True) -> Minimum:
 
     if settled():
         return Minimum(bound, seen)
+    waves = g.modes[upper_half(g.modes) & (g._squares > 0)]
+    if len(waves) <= g.dim and np.linalg.matrix_rank(waves) == len(waves):
+        return Minimum(bound, bound)  # independent waves reach their troughs together
     # Unused axes, and factors common to an axis, do not change the range.
     divisors = np.gcd.reduce(g.modes, axis=0)
     modes, coefficients = g.modes[:, divisors != 0] // np.abs(divisors[divisors != 0]), g.coefficients
@@ -64,6 +67,8 @@ def minimum(g: Series, slack: float, positive: bool = True) -> Minimum:
         values = on_grid(modes, coefficients, shape, real=True)
         margin = _margin(modes, coefficients, values)
         seen, bound = min(seen, values.min()), max(bound, values.min() - margin - rounding)
+        if slack > 0.1 and values.size < 2**12 and not settled():
+            continue  # a finer grid is the cheapest way on
         if not settled() or slack < 0.1:
             local = _refine(modes, coefficients, values, margin, slack if slack > 0.1 else 1e-9, zero)
             seen, bound = min(seen, local.seen), max(bound, local.bound - rounding)

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 import scipy.sparse
 
-from ._modes import TooLarge, ranges
+from ._modes import MAX_COORDINATES, TooLarge, ranges
 from ._stencil import Stencil
 from ._vectors import Linear
 
@@ -78,6 +78,7 @@ class Columns:
 
     def activate(self, rows: np.ndarray) -> None:
         """Give these rows columns, empty until they are assembled."""
+        self._check_room((1 + self.paired) * (len(self.active) + len(rows)))
         self._points = np.concatenate([self._points, self._coordinates(rows)])
         self.active = np.concatenate([self.active, rows])
         self.reach = np.concatenate([self.reach, np.zeros_like(rows)])
@@ -116,27 +117,30 @@ class Columns:
         n = len(self.active)
         position = np.full(len(self.squares), -1, np.int32)
         position[self.active] = np.arange(n)
-        parts = []
-        for block in self._blocks:
-            rows = position.take(block.rows)
-            lower = np.flatnonzero(rows >= block.columns)
-            parts.append([part.take(lower) for part in (rows, *block[1:])])
-        rows, columns, values, mirrored = map(np.concatenate, zip(*parts, strict=True))
-        values[rows == columns] /= 2
+        parts: tuple[list, list] = [], []  # the entries that are direct, and those that are mirrored
+        for rows, columns, values, mirrored in self._blocks:
+            rows = position.take(rows)
+            lower = rows >= columns
+            for part, kept in zip(parts, (lower & ~mirrored, lower & mirrored), strict=True):
+                where = np.flatnonzero(kept)
+                part.append((rows.take(where), columns.take(where), values.take(where)))
 
-        def symmetrised(kept: np.ndarray, reflect: Linear) -> scipy.sparse.coo_array:
-            i, j, a = rows[kept], columns[kept], values[kept]
-            where = np.concatenate([i, j]), np.concatenate([j, i])
-            return scipy.sparse.coo_array((np.concatenate([a, reflect(a)]), where), (n, n))
+        def triangle(part: list) -> tuple[scipy.sparse.coo_array, scipy.sparse.coo_array]:
+            rows, columns, values = map(np.concatenate, zip(*part, strict=True))
+            values[np.flatnonzero(rows == columns)] /= 2
+            matrix = scipy.sparse.coo_array((values, (rows, columns)), (n, n))
+            return matrix, matrix.T
 
-        direct = symmetrised(~mirrored, np.conj)
-        opposite = symmetrised(mirrored, np.positive) if mirrored.any() else None
+        direct, transposed = triangle(parts[0])
+        opposite = triangle(parts[1]) if any(len(rows) for rows, _, _ in parts[1]) else ()
         zero = position[0] if self.paired else -1
 
         def apply(x: np.ndarray) -> np.ndarray:
-            y = np.atleast_1d(direct @ x)
-            if opposite is not None:
-                y += np.conj(opposite @ x)
+            y = np.atleast_1d(transposed @ x.conj())
+            for matrix in opposite:
+                y += matrix @ x
+            np.conjugate(y, out=y)
+            y += direct @ x
             if zero >= 0:
                 y[zero] = y[zero].real
             return y
@@ -145,7 +149,13 @@ class Columns:
 
     def modes(self, rows: np.ndarray) -> np.ndarray:
         """The integer modes of these rows."""
+        self._check_room(len(rows))
         return self._geometry.modes(self._coordinates(rows))
+
+    def _check_room(self, count: int) -> None:
+        dim = self.stencil.shifts.shape[1]
+        if count * dim > MAX_COORDINATES * self._limit / MAX_ENTRIES:
+            raise TooLarge(f"{count:,} modes in {dim:,} dimensions are too many to store")
 
     def _coordinates(self, rows: np.ndarray) -> np.ndarray:
         points, shifts = self._origins.take(rows, axis=1)

@@ -1,7 +1,6 @@
 """FFT products: A between two sets of modes that a grid can hold."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 import scipy.fft
@@ -12,11 +11,6 @@ from ._vectors import pairing
 
 MAX_POINTS = 2**24
 Field = np.ndarray | float
-
-
-def grid_shape(least: np.ndarray) -> tuple[int, ...]:
-    """A shape that transforms quickly, with at least these sizes."""
-    return tuple(scipy.fft.next_fast_len(int(n), real=True) for n in least)
 
 
 def volume(half_widths: np.ndarray) -> float:
@@ -34,13 +28,10 @@ def box(half_widths: np.ndarray, paired: bool) -> np.ndarray:
     return modes.reshape(len(axes), -1)[:, modes[0, 0].size // 2 if paired else 0 :].T
 
 
-def fields(stencil: Stencil, shape: Sequence[int]) -> tuple[Field, Field]:
-    """The values of ν and σ on a grid; a constant stays a number."""
-    nu, sigma = (
-        on_grid(stencil.shifts, c, shape, real=True) if c[1:].any() else float(c[0].real)
-        for c in (stencil.nu, stencil.sigma)
-    )
-    return nu, sigma
+def place_in_box(modes: np.ndarray, half_widths: np.ndarray, paired: bool) -> np.ndarray:
+    """The positions of modes in `box(half_widths, paired)`."""
+    strides = np.cumprod([1, *(2 * half_widths + 1)])
+    return np.asarray(modes @ strides[:-1] + (0 if paired else strides[-1] // 2))
 
 
 class Layout:
@@ -55,7 +46,7 @@ class Layout:
         self.mirror = flat_index(-modes[self.plane], self.stored)
         waves = modes.T * unit[:, None]
         self.squares = np.einsum("jn,jn->n", waves, waves)
-        self.factors = np.concatenate([waves, np.ones((1, len(modes)))]) / np.sqrt(1 + self.squares)
+        self.factors = np.concatenate([1j * waves, np.ones((1, len(modes)))]) / np.sqrt(1 + self.squares)
         self.scale = pairing(self.squares, paired)
 
 
@@ -66,48 +57,60 @@ class Grid:
     """
 
     def __init__(self, nu: Field, sigma: Field, rows: Layout, columns: Layout) -> None:
-        self._rows, self._columns = rows, columns
-        dim, points = len(rows.shape), math.prod(rows.shape)
-        self._options = {"axes": range(1, dim + 1), "norm": "forward", "workers": workers(points)}
-        # Each pass carries some components of (∇v, v) to the grid, times their field, and back.
-        passes = [(slice(j, j + 1), nu) for j in range(dim)] if points > 2**16 else [(slice(dim), nu)]
-        passes.append((slice(dim, None), sigma))
-        phases = np.array([1j] * dim + [1])[:, None]
+        self.fields, self.rows, self._columns = (nu, sigma), rows, columns
+        dim = len(rows.shape)
+        # A pass carries components of (∇v, v) to the grid, times their fields, and back. On a small grid
+        # they travel together, to save calls; on a large one they travel alone, to save memory.
+        every = [nu] * dim + [sigma]
+        varying = [j for j, field in enumerate(every) if isinstance(field, np.ndarray)]
+        groups = [varying] if varying and math.prod(rows.shape) <= 2**12 else [[j] for j in varying]
+        groups += [[j] for j in range(dim + 1) if j not in varying]
         self._passes = [
-            (phases[part], columns.factors[part] / columns.scale, field, rows.factors[part] * rows.scale)
-            for part, field in passes
+            (
+                columns.factors[group] / columns.scale,
+                np.array([every[j] for j in group]) if len(group) > 1 else every[group[0]],
+                rows.factors[group].conj() * rows.scale,
+            )
+            for group in groups
         ]
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
-        rows, columns = self._rows, self._columns
+        rows, columns = self.rows, self._columns
         y = np.zeros(len(rows.index), complex)
-        for phase, inward, field, outward in self._passes:
-            spectrum = np.zeros((len(inward), math.prod(columns.stored)), complex)
-            terms = inward * (phase[0] * x)
-            for flat, part in zip(spectrum, terms, strict=True):
-                flat[columns.mirror] = part.take(columns.plane).conj()
-                flat[columns.index] = part
-            spectrum = self._times(field, spectrum) if isinstance(field, np.ndarray) else field * spectrum
-            y += phase[0].conj() * (outward * spectrum.take(rows.index, axis=1)).sum(axis=0)
+        for inward, field, outward in self._passes:
+            spectra = np.zeros((len(inward), math.prod(columns.stored)), complex)
+            for spectrum, terms in zip(spectra, inward * x, strict=True):
+                spectrum[columns.mirror] = terms.take(columns.plane).conj()
+                spectrum[columns.index] = terms
+            spectra = self._times(field, spectra) if isinstance(field, np.ndarray) else field * spectra
+            for terms in outward * spectra.take(rows.index, axis=1):
+                y += terms
         return y
 
-    def _times(self, field: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
-        layout = self._columns
-        inverse, forward = (
-            (scipy.fft.irfftn, scipy.fft.rfftn) if layout.paired else (scipy.fft.ifftn, scipy.fft.fftn)
-        )
-        values = inverse(
-            spectrum.reshape(-1, *layout.stored), layout.shape, overwrite_x=True, **self._options
-        )
-        values *= field
-        return forward(values, overwrite_x=True, **self._options).reshape(len(spectrum), -1)
+    def _times(self, field: np.ndarray, spectra: np.ndarray) -> np.ndarray:
+        """The spectra of the products with `field`. One axis at a time, the calls cost less than `rfftn`."""
+        layout, fft = self._columns, scipy.fft
+        options = {"norm": "forward", "overwrite_x": True, "workers": workers(spectra.size)}
+        array, axes = spectra.reshape(-1, *layout.stored), range(1, len(layout.shape))
+        for axis in axes:
+            array = fft.ifft(array, axis=axis, **options)
+        array = (fft.irfft if layout.paired else fft.ifft)(array, layout.shape[-1], **options)
+        array *= field
+        array = (fft.rfft if layout.paired else fft.fft)(array, **options)
+        for axis in axes:
+            array = fft.fft(array, axis=axis, **options)
+        return array.reshape(len(spectra), -1)
 
 
 def product_on_grid(
     stencil: Stencil, rows: np.ndarray, columns: np.ndarray, least: np.ndarray, paired: bool = False
-) -> tuple[Grid, Layout]:
-    """The product from `columns` to `rows` on a grid of at least the given sizes, and the rows' layout."""
-    shape = grid_shape(least)
+) -> Grid:
+    """The product from `columns` to `rows`, on a grid that transforms quickly and has at least the given sizes."""
+    shape = tuple(scipy.fft.next_fast_len(int(n), real=True) for n in least)
     target = Layout(rows, stencil.unit, shape, paired)
     source = target if columns is rows else Layout(columns, stencil.unit, shape, paired)
-    return Grid(*fields(stencil, shape), target, source), target
+    nu, sigma = (
+        on_grid(stencil.shifts, c, shape, real=True) if c[1:].any() else float(c[0].real)
+        for c in (stencil.nu, stencil.sigma)
+    )
+    return Grid(nu, sigma, target, source)

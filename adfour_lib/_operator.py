@@ -81,8 +81,8 @@ class Operator:
         widths = extent(v.modes) + extent(stencil.shifts)
         if self._prefers_grid(len(v), widths):
             modes = box(widths, paired=False)
-            product, rows = product_on_grid(stencil, modes, v.modes, 2 * widths + 1)
-            y, squares = product(x), rows.squares
+            product = product_on_grid(stencil, modes, v.modes, 2 * widths + 1)
+            y, squares = product(x), product.rows.squares
         else:
             columns = self._columns(v.modes)
             y = columns.product(x)
@@ -185,7 +185,7 @@ class Operator:
         """The product with A_Λ, sparse or by FFT, whichever is cheaper."""
         widths, shifts = extent(modes), extent(self._stencil.shifts)
         if self._prefers_grid(len(modes), widths + shifts // 2):
-            return product_on_grid(self._stencil, modes, modes, 2 * widths + shifts + 1)[0]
+            return product_on_grid(self._stencil, modes, modes, 2 * widths + shifts + 1)
         return self._columns(modes).section()
 
     def _prefers_grid(self, count: int, widths: np.ndarray) -> bool:

@@ -132,8 +132,7 @@ class Problem:
 
     def _rounding(self, u: Series) -> float:
         """The size of the rounding errors in the residual of `u`."""
-        nu, sigma = (np.abs(g.coefficients).sum() for g in (self.nu, self.sigma))
-        return float(EPS * (self.f.norm(-1) + nu * u._gradient_norm() + sigma * u.norm(0)))
+        return EPS * (self.f.norm(-1) + self._operator._stencil.apply_bound(u._gradient_norm(), u.norm(0)))
 
     def _error_bound(self, u: Series, residual: float, coercivity: float) -> float:
         """A bound on the H¹ error of `u`, from a bound on its residual and the errors of sampling."""
@@ -236,7 +235,7 @@ def _without_mean(datum: Datum, f: Series) -> Series:
 
 def _not_positive(name: str, datum: Datum, seen: float, high: float) -> str:
     samples = _samples(datum)
-    if samples.ndim and samples.real.min() > _bounds.VANISHING * high:
+    if samples.size > 1 and samples.real.min() > _bounds.VANISHING * high:
         return (
             f"{name} must be positive. Its samples are, but their interpolant falls to {seen:.3g} between them, "
             "as it does beside a large jump. Smooth the samples over a few cells, for example with "

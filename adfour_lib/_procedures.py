@@ -10,7 +10,7 @@ from ._modes import as_modes, ball, codes, sums, union
 from ._operator import Operator
 from ._problem import Problem
 from ._series import Series, length
-from ._vectors import conjugate_gradients, cutoff
+from ._vectors import conjugate_gradients, cutoff, reciprocal
 
 _DENSE = 300  # up to this many modes a factorisation beats conjugate gradients
 
@@ -33,8 +33,7 @@ def gal(problem: Problem, modes: ArrayLike) -> Series:
     if len(active) <= _DENSE:
         x = operator._solve_dense(active, rhs)
     else:
-        diagonal = operator._stencil.diagonal(load._squares)
-        scaling = np.divide(1, diagonal, out=np.zeros(len(active)), where=diagonal > 0)
+        scaling = reciprocal(operator._stencil.diagonal(load._squares))
         apply = operator._section_product(active)
         x, _ = conjugate_gradients(apply, scaling.__mul__, rhs / size, _checks.EPS / 4)
         x *= size

@@ -5,12 +5,14 @@ import math
 import numpy as np
 
 from . import _checks
+from ._box_space import BoxSpace
 from ._columns import MAX_ENTRIES, with_fresh_keys
 from ._grid import MAX_POINTS, volume
 from ._modes import TooLarge, extent
 from ._problem import Problem
 from ._solution import ConvergenceError, History, Iterate, Progress, Solution
-from ._spaces import BoxSpace, Space, SparseSpace
+from ._space import Space
+from ._sparse_space import SparseSpace
 from ._vectors import cutoff, energies
 
 _MAX_MODES = 2_000_000
@@ -37,8 +39,8 @@ def solve(
     max_iterations : int
         The most outer steps.
     max_modes : int
-        The most modes in the result. It also limits memory: a run may use 20 million matrix
-        entries or 16 million grid points, which is up to about 2 GB, and proportionally more if
+        The most modes in the result. Memory is limited too: a run may use 20 million matrix
+        entries or 16 million grid points, which takes up to about 3 GB, and proportionally more if
         `max_modes` is raised above its default.
     progress : bool or callable
         Print the residual, modes and time as the run goes, or pass each `Iterate` to a function.
@@ -58,55 +60,50 @@ def solve(
     _checks.instance("problem", problem, Problem)
     if _checks.number("rtol", rtol) <= 0:
         raise ValueError(f"rtol must be positive, not {rtol}")
-    limits = _checks.integer("max_iterations", max_iterations, 0), _checks.integer("max_modes", max_modes, 0)
-    return with_fresh_keys(lambda salt: _solve(problem, rtol, *limits, History(progress), salt))
-
-
-def _solve(
-    problem: Problem, rtol: float, max_iterations: int, max_modes: int, history: History, salt: int
-) -> Solution:
-    size, goal, room = problem.f.norm(-1), _MARGIN * rtol, max(1.0, max_modes / _MAX_MODES)
-    history.add(Iterate(0, size, 0))
-    if size == 0 or rtol >= 1:
-        zero = 0 * problem.f._select(np.zeros(len(problem.f), bool))
-        return Solution(
-            zero, size, problem._error_bound(zero, size, problem._lower), True, tuple(history), "solve"
-        )
-
+    max_iterations = _checks.integer("max_iterations", max_iterations, 0)
+    max_modes = _checks.integer("max_modes", max_modes, 0)
+    size, goal = problem.f.norm(-1), _MARGIN * rtol
     too_many = f"needs more than max_modes={max_modes:,} modes. Raise max_modes or rtol"
     noise = f"stalled at rounding level, which rtol={rtol:g} is below. Raise rtol above the relative residual"
-    failure, space = None, _cheaper(None, problem, goal, salt, room)
-    while (floor := space.rounding()) < space.residual > goal:
-        if len(history) > max_iterations:
-            failure = f"met max_iterations={max_iterations}. Raise max_iterations or rtol"
-        elif len(history) > 8 and all(step.size == history[-1].size for step in history[-8:]):
-            failure = noise
-        elif (
-            history[-1].size > max_modes and space.count(_coarsened(space, 2 * space.residual)[0]) > max_modes
-        ):
-            failure = too_many
-        else:
-            try:
-                larger = _cheaper(space, problem, goal, salt, room) if len(history) > 1 else space
-                larger.step(max(goal, floor))
-            except TooLarge as error:
-                failure = f"met its limit on memory: {error}. Raise rtol, or max_modes if you have the memory"
-            else:
-                space = larger
-                history.add(Iterate(space.count(space.x), space.residual * size, len(history)))
-        if failure:
-            break
-    if not failure and max(space.residual, floor) > goal:
-        failure = noise
 
-    x, residual = _coarsened(space, max(goal, space.residual))
+    def refine(salt: int) -> tuple[Space, History, str | None]:
+        """Enlarge and solve until the goal is met; or say why it cannot be."""
+        history, choice = History(progress), _Choice(problem, goal, salt, max(1.0, max_modes / _MAX_MODES))
+        history.add(Iterate(0, size, 0))
+        space = choice.first()
+        while size and rtol < 1 and max(space.residual, floor := space.rounding()) > goal:
+            if space.residual <= floor or (
+                len(history) > 8 and len({step.size for step in history[-8:]}) == 1
+            ):
+                return space, history, noise
+            if len(history) > max_iterations:
+                return space, history, f"met max_iterations={max_iterations}. Raise max_iterations or rtol"
+            if (
+                history[-1].size > max_modes
+                and space.count(space.coarsened(2 * space.residual)[0]) > max_modes
+            ):
+                return space, history, too_many
+            try:
+                following = choice.after(space) if len(history) > 1 else space
+                following.step(max(goal, floor))
+            except TooLarge as error:
+                return (
+                    space,
+                    history,
+                    f"met its limit on memory: {error}. Raise rtol, or max_modes if you can",
+                )
+            space = following
+            history.add(Iterate(space.count(space.x), space.residual * size, len(history)))
+        return space, history, None
+
+    space, history, failure = with_fresh_keys(refine)
+    x, residual = space.coarsened(goal)
     if space.count(x) > max_modes:
         x = np.where(energies(x) > np.sort(energies(x))[-1 - max_modes // (1 + space.paired)], x, 0)
         residual, failure = space.residual_of(x), too_many
     u = space.series(x)
     if len(history) > 1:
-        last = history.pop()
-        history.append(Iterate(len(u), residual * size, last.solves, inner_sizes=(last.size,)))
+        history[-1] = Iterate(len(u), residual * size, history[-1].solves, inner_sizes=(history[-1].size,))
     bound = problem._error_bound(u, residual * size, problem._lower)
     solution = Solution(u, residual * size, bound, not failure, tuple(history), "solve")
     if failure:
@@ -115,40 +112,47 @@ def _solve(
     return solution
 
 
-def _cheaper(space: Space | None, problem: Problem, goal: float, salt: int, room: float) -> Space:
-    """The space for the next step: sparse, until that has cost as much as a grid is likely to."""
-    if isinstance(space, BoxSpace):
+class _Choice:
+    """Sparse products or FFTs? The constants are empirical, and affect only the time taken.
+
+    A run stays sparse until it has spent what a box is likely to cost. It leaves a box whose
+    modes turn out to be mostly idle.
+    """
+
+    def __init__(self, problem: Problem, goal: float, salt: int, room: float) -> None:
+        self._problem, self._goal, self._salt = problem, goal, salt
+        self._max_entries, self._max_points = int(room * MAX_ENTRIES), int(room * MAX_POINTS)
+        stencil, f = problem.operator._stencil, problem.f
+        self._shifts = stencil.needed(goal * problem._lower)
+        self._fits = problem.dim <= 12 and self._shifts > 1 and f.coefficients.any()
+        if self._fits:
+            load = energies(f.normalized(-1) / f.norm(-1))
+            loaded = f.modes[load >= cutoff(load, goal**2 / 4)[1]]
+            self._reach, self._f_extent = extent(stencil.shifts[: self._shifts]), extent(f.modes)
+            self._widths = extent(loaded) + (self._reach + 1) // 2
+            self._expected_work = 100.0 * self._shifts * max(self._shifts, len(loaded)) + 300_000
+
+    def first(self) -> Space:
+        if self._fits and self._box_pays(self._widths, self._expected_work, math.inf):
+            least = round(128 ** (1 / self._problem.dim) / 2) * (self._reach > 0)  # a small box costs no less
+            return BoxSpace(
+                self._problem, None, self._goal, np.maximum(self._widths, least), self._max_points
+            )
+        return SparseSpace(self._problem, None, self._salt, self._max_entries)
+
+    def after(self, space: Space) -> Space:
+        if isinstance(space, SparseSpace) and self._fits:
+            widths, entries = np.maximum(self._widths, space.extent()), len(space.x) * self._shifts
+            if self._box_pays(widths, self._expected_work + space.work, entries):
+                return BoxSpace(self._problem, space.series(space.x), self._goal, widths, self._max_points)
+        elif isinstance(space, BoxSpace) and len(space.x) > 2000:
+            sizes = energies(space.x)
+            count, least = cutoff(sizes, (space.residual / self._problem.operator._upper) ** 2)
+            if 4 * count * self._shifts < len(space.x):
+                start = space.series(np.where(sizes >= least, space.x, 0))
+                return SparseSpace(self._problem, start, self._salt, self._max_entries)
         return space
-    stencil, f = problem.operator._stencil, problem.f
-    if problem.dim <= 12 and len(stencil.shifts) > 1:
-        shifts = stencil.shifts[: stencil.needed(goal * problem._lower)]
-        load = energies(f.normalized(-1) / f.norm(-1))
-        loaded = f.modes[load >= cutoff(load, goal**2 / 4)[1]]
-        widths = extent(loaded) + (extent(shifts) + 1) // 2
-        work = 100.0 * len(shifts) * max(len(shifts), len(loaded)) + 300_000
-        if isinstance(space, SparseSpace):
-            widths, work = np.maximum(widths, space.extent()), work + space.work
-        points = volume(np.maximum(widths + extent(shifts), extent(f.modes)))
-        if points < room * MAX_POINTS / 4 and 100 * points * 2**problem.dim < work:
-            least = round(128 ** (1 / problem.dim) / 2) * (extent(shifts) > 0)
-            return BoxSpace(problem, goal, np.maximum(widths, least), int(room * MAX_POINTS))
-    return space or SparseSpace(problem, salt, int(room * MAX_ENTRIES))
 
-
-def _coarsened(space: Space, goal: float) -> tuple[np.ndarray, float]:
-    """The iterate without as many of its smallest terms as the goal allows, and its residual."""
-    best, sizes = (space.x, space.residual), energies(space.x)
-    room = goal**2 - space.residual**2
-    if room <= 0 or not len(sizes):
-        return best
-    budget = 0.7 * room / space.stencil.diagonal(space.squares.max()) ** 2
-    for _ in range(5):
-        x = np.where(sizes >= cutoff(sizes, budget)[1], space.x, 0)
-        residual = space.residual_of(x)
-        used = (residual**2 - space.residual**2) / room
-        if used <= 1:
-            best = x, residual
-            if used > 0.25:
-                break
-        budget *= 0.6 / max(used, 0.01)
-    return best
+    def _box_pays(self, widths: np.ndarray, work: float, entries: float) -> bool:
+        points = volume(np.maximum(widths + self._reach, self._f_extent))
+        return points < min(self._max_points / 4, 4 * entries) and 100 * points * 2**self._problem.dim < work

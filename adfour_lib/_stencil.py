@@ -39,6 +39,10 @@ class Stencil(NamedTuple):
         """The diagonal of A at modes with these |k|²."""
         return (self.nu[0].real * squares + self.sigma[0].real) / (1 + squares)
 
+    def apply_bound(self, gradient: float, value: float) -> float:
+        """A bound on ‖Lv‖ from the L² norms of ∇v and v."""
+        return float(np.abs(self.nu).sum() * gradient + np.abs(self.sigma).sum() * value)
+
     def needed(self, error: float) -> int:
         """How many leading shifts give A to within `error` in norm. Pairs ±h stay together."""
         dropped = np.searchsorted(np.cumsum(self.sizes[:0:-1]), error, side="right")

@@ -49,6 +49,11 @@ def energies(vector: np.ndarray) -> np.ndarray:
     return vector.real**2 + vector.imag**2
 
 
+def reciprocal(diagonal: np.ndarray) -> np.ndarray:
+    """The inverse of a diagonal of A. Its zero, at k = 0 if σ = 0, stays zero, and so does the mean of u."""
+    return np.divide(1, diagonal, out=np.zeros(len(diagonal)), where=diagonal > 0)
+
+
 def cutoff(weights: np.ndarray, budget: float) -> tuple[int, float]:
     """How many of the largest `weights` must stay if the rest may sum to `budget`, and the least of them.
 

@@ -1,0 +1,95 @@
+"""The iterate of `solve` on a whole box of modes, with FFT products."""
+
+import math
+
+import numpy as np
+
+from ._checks import EPS
+from ._grid import Field, Grid, box, place_in_box, product_on_grid, volume
+from ._modes import TooLarge, extent
+from ._problem import Problem
+from ._series import Series, length
+from ._space import SKIPPED, UNMARKED, Space
+from ._vectors import conjugate_gradients, energies, reciprocal
+
+
+class BoxSpace(Space):
+    """Widens its box along each axis as the residual asks. The first box has half-widths `widths`."""
+
+    def __init__(
+        self, problem: Problem, start: Series | None, goal: float, widths: np.ndarray, max_points: int
+    ) -> None:
+        super().__init__(problem)
+        needed = self.stencil.needed(SKIPPED * goal * problem._lower / 2)
+        self._dropped, self.stencil = float(self.stencil.sizes[needed:].sum()), self.stencil.head(needed)
+        self._shifts, self._f_extent = extent(self.stencil.shifts), extent(self._f_modes)
+        # Within the box, an error of a thousandth in A only slows the outer steps a little.
+        self._main_shifts = extent(self.stencil.shifts[: self.stencil.needed(1e-3 * problem._lower)])
+        self._max_points, self._widths, self._next = max_points, -1 + 0 * widths, widths
+        self._expected = 1e-5  # the residual that the next box is likely to leave
+        self._active, self.x = (self._f_modes[:0], self.x) if start is None else self._vector(start, 1)
+
+    def step(self, goal: float) -> None:
+        if (self._next != self._widths).any():
+            self._resize(self._next)
+        tolerance = max(self._unsolved * goal, self._expected / 10 if len(self.x) > 500 else 0)
+        rhs = self._r[self._own_rows]
+        self.x = self.x + conjugate_gradients(self._section, self._precondition, rhs, tolerance)[0]
+        self._r = self._rhs - self._product(self.x)
+        self.residual = length(self._r) + self._dropped * length(self.x)
+        if self.residual > goal:
+            self._plan(energies(self._r), goal)
+
+    def residual_of(self, x: np.ndarray) -> float:
+        return length(self._rhs - self._product(x)) + self._dropped * length(x) if len(x) else 1.0
+
+    def _plan(self, residual: np.ndarray, goal: float) -> None:
+        """Widen each axis beyond which too much residual lies, supposing that it decays exponentially."""
+        outside = np.array(
+            [residual[np.abs(k) > n].sum() for k, n in zip(self._rows.T, self._widths, strict=True)]
+        )
+        allowed = UNMARKED * goal / math.sqrt(len(outside))
+        decay = np.log(np.sqrt(outside).clip(allowed, max(0.5, allowed)))
+        growth = np.where(outside > allowed**2, (1.05 * math.log(allowed) / decay).clip(1.15, 2.5), 1)
+        for power in (1, 0.5, 0.25):  # near the limit on memory, take smaller steps
+            self._next = np.ceil(np.maximum(self._widths, outside > allowed**2) * growth**power).astype(int)
+            self._expected = float(np.exp(decay * growth**power).max())
+            if volume(self._next + self._shifts) <= self._max_points:
+                break
+
+    def _resize(self, widths: np.ndarray) -> None:
+        reached = np.maximum(widths + self._shifts, self._f_extent)
+        if volume(reached) > self._max_points:
+            raise TooLarge(f"the grid would have over {self._max_points:,} points")
+        stencil, active, rows = self.stencil, box(widths, self.paired), box(reached, self.paired)
+        self._product = product_on_grid(stencil, rows, active, 2 * reached + 1, self.paired)
+        self._section = product_on_grid(
+            stencil, active, active, 2 * widths + self._main_shifts + 1, self.paired
+        )
+        x, self._rhs = np.zeros(len(active), complex), np.zeros(len(rows), complex)
+        x[place_in_box(self._active, widths, self.paired)] = self.x
+        self._rhs[place_in_box(self._f_modes, reached, self.paired)] = self._load
+        self._r = self._rhs - self._product(x) if len(self.x) else self._rhs
+        self._own_rows, layout = place_in_box(active, reached, self.paired), self._section.rows
+        self.x, self.squares, self._active, self._rows, self._widths = x, layout.squares, active, rows, widths
+
+        # The same operator with the reciprocal coefficients, between two diagonal scalings, is close to
+        # the inverse where the coefficients are smooth, and still a help where they are rough.
+        (nu, nu_typical), (sigma, sigma_typical) = map(_inverted, self._section.fields)
+        self._inverse = Grid(nu, sigma, layout, layout)
+        self._scaling = reciprocal((nu_typical * self.squares + sigma_typical) / (1 + self.squares))
+
+    def _precondition(self, r: np.ndarray) -> np.ndarray:
+        return self._scaling * self._inverse(self._scaling * r)
+
+    def _modes(self, kept: np.ndarray) -> np.ndarray:
+        return self._active[kept]
+
+
+def _inverted(field: Field) -> tuple[Field, float]:
+    """g²/field and g, where g is the geometric mean of the field."""
+    if not isinstance(field, np.ndarray):
+        return field, field
+    field = np.maximum(field, EPS * field.max())
+    typical = float(np.exp(np.log(field).mean()))
+    return typical * (typical / field), typical

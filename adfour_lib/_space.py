@@ -1,0 +1,76 @@
+"""How `solve` holds its iterate: a normalised vector, scaled so that ‖f‖ = 1, and paired if f is real."""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from ._checks import EPS
+from ._problem import Problem
+from ._series import Series
+from ._vectors import cutoff, energies, to_series, to_vector
+
+# Shares of the tolerance, found by experiment.
+UNMARKED = 0.5  # left outside the active set
+_UNSOLVED = 0.15  # left inside it by conjugate gradients
+SKIPPED = 0.1  # lost with products too small to form
+
+
+class Space(ABC):
+    """An iterate `x` on modes with the given `squares` |k|², and a bound `residual` on its residual."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.stencil, self.paired = problem.operator._stencil, problem.f.is_real
+        self._scale = problem.f.norm(-1) or 1.0
+        self._f_modes, self._load = self._vector(problem.f, -1)
+        # At high contrast a small residual can hide a large error, which would spoil the coarsening.
+        self._unsolved = _UNSOLVED * min(1, 4 * math.sqrt(problem._lower / problem.operator._upper))
+        self.x, self.squares, self.residual = self._load[:0], np.zeros(0), 1.0
+
+    @abstractmethod
+    def step(self, goal: float) -> None:
+        """Add modes, and solve on them. If that raises `TooLarge`, the iterate is left as it was."""
+
+    @abstractmethod
+    def residual_of(self, x: np.ndarray) -> float:
+        """A bound on the residual of another vector on the same modes."""
+
+    @abstractmethod
+    def _modes(self, kept: np.ndarray) -> np.ndarray:
+        """The modes at these positions."""
+
+    def coarsened(self, goal: float) -> tuple[np.ndarray, float]:
+        """COARSE, with a tolerance found by trial so that the residual stays within `goal`; and that residual."""
+        best, sizes, room = (self.x, self.residual), energies(self.x), goal**2 - self.residual**2
+        if room <= 0 or not sizes.any():
+            return best
+        budget = 0.7 * room / self.stencil.diagonal(self.squares.max()) ** 2
+        for _ in range(5):
+            x = np.where(sizes >= cutoff(sizes, budget)[1], self.x, 0)
+            residual = self.residual_of(x)
+            used = (residual**2 - self.residual**2) / room
+            if used <= 1:
+                best = x, residual
+                if used > 0.25:
+                    break
+            budget *= 0.6 / max(used, 0.01)
+        return best
+
+    def count(self, x: np.ndarray) -> int:
+        """The number of modes of the series of `x`."""
+        return int(np.count_nonzero(x) + self.paired * np.count_nonzero(x[self.squares > 0]))
+
+    def series(self, x: np.ndarray) -> Series:
+        kept = np.flatnonzero(x)
+        values = x[kept] * self._scale
+        return to_series(self._modes(kept), values, self.squares[kept], 1, self.stencil.period, self.paired)
+
+    def rounding(self) -> float:
+        """The size of the rounding errors in the residual."""
+        plain = energies(self.x) / (1 + self.squares)
+        gradient, value = math.sqrt((plain * self.squares).sum()), math.sqrt(plain.sum())
+        return EPS * (1 + self.stencil.apply_bound(gradient, value))
+
+    def _vector(self, series: Series, s: float) -> tuple[np.ndarray, np.ndarray]:
+        modes, values = to_vector(series, s, self.paired)
+        return modes, values / self._scale
