@@ -47,11 +47,11 @@ class Book:
             source[0] = marker.sub(lambda match: self.generate(*match[1].split()), source[0])
 
     def generate(self, part: str, *arguments: str) -> str:
-        """Write ``tally``, ``ledger``, ``slips``, ``corrections WEIGHT...`` or ``figure NAME``."""
+        """Write ``tally``, ``ledger``, ``slips``, ``corrections WEIGHT`` or ``figure NAME``."""
         if part == "figure":
             return self.figure(self.figures[arguments[0]], numbered=False)
         if part == "corrections":
-            return pages.corrections(self.claims, self.statements, list(arguments))
+            return pages.corrections(self.claims, self.statements, arguments[0])
         write = {"tally": pages.tally, "ledger": pages.ledger, "slips": pages.slips}[part]
         return write(self.claims, self.statements)
 

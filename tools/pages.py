@@ -47,9 +47,11 @@ def box(claim: Record, statements: Statements) -> str:
 def tally(claims: list[Record], statements: Statements) -> str:
     """Count the statements by verdict."""
     counts = Counter(verdict(id, claims) for id in statements)
+    corrected = [claim for claim in claims if claim["verdict"] == "corrected"]
+    slight = counts["corrected"] - len({claim["id"] for claim in corrected if claim["weight"] != "misprint"})
     words = {
         "holds": "hold as printed",
-        "corrected": "hold once corrected",
+        "corrected": "hold once corrected" + (f", {slight} of them for a misprint alone" if slight else ""),
         "definition": "definitions, linked to their code",
         "untestable": "not testable numerically",
         "missing": "without a record",
@@ -77,10 +79,10 @@ def ledger(claims: list[Record], statements: Statements) -> str:
     return "\n\n".join(parts)
 
 
-def corrections(claims: list[Record], statements: Statements, kinds: list[str]) -> str:
-    """Write out the corrections of some weights, or the gaps, under a heading for each statement."""
+def corrections(claims: list[Record], statements: Statements, kind: str) -> str:
+    """Write out the corrections of one weight, or the gaps, under a heading for each statement."""
     parts = []
-    for id, group in groupby(_select(claims, statements, kinds), lambda claim: claim["id"]):
+    for id, group in groupby(_select(claims, statements, [kind]), lambda claim: claim["id"]):
         parts.append(f"### {_title(statements[id])} (Section {statements[id]['section']})")
         parts += [_div(f"claim {_css(c['verdict'])}", _body(c), _link(c)) for c in group]
     return "\n\n".join(parts) or "None."

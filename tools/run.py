@@ -33,7 +33,7 @@ def execute(path: Path, parameters: dict[str, Any] | None = None) -> NotebookNod
             progress_bar=False,
             request_save_on_cell_execute=False,
             execution_timeout=600,
-            extra_arguments=["--HistoryManager.enabled=False", "--log-level=ERROR"],
+            extra_arguments=["--HistoryManager.enabled=False", "--log-level=CRITICAL"],
         )
     if unknown := records.unknown(records.claims(notebook), records.statements()):
         raise ValueError(f"book/statements.toml does not list {', '.join(unknown)}")
