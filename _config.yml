@@ -24,6 +24,7 @@ sphinx:
     add_module_names: false
     autodoc_default_options: { members: true, special-members: __call__ }
     autodoc_member_order: bysource
+    autodoc_preserve_defaults: true
     autodoc_typehints: none
     default_role: py:obj
     html_context: { default_mode: auto }
