@@ -1,0 +1,65 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from reference import as_set, cosines
+
+import adfour_lib as af
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    plt.switch_backend("agg")
+    yield
+    plt.close("all")
+
+
+def solved(dim):
+    return af.solve(af.Problem(cosines(1, [[1] * dim], 0.3), 1, cosines(1, [np.arange(1, dim + 1)], 1, 1)))
+
+
+def test_summaries():
+    solution = solved(2)
+    for text in (repr(solution), solution._repr_html_()):
+        assert "solve converged" in text
+        assert f"{solution.error_bound:.1e}" in text
+        assert str(len(solution.u)) in text
+
+
+@pytest.mark.parametrize(
+    "run", [af.solve, lambda problem, **options: af.adfour(problem, 0.9, 1e-3, **options)]
+)
+def test_progress(run, capsys):
+    problem, seen = af.Problem(lambda x: 2 + np.cos(x), 1, np.sin), []
+    solution = run(problem, progress=seen.append)
+    assert (len(seen), capsys.readouterr().out) == (len(solution.history), "")
+    run(problem, progress=True)
+    lines = capsys.readouterr().out.splitlines()
+    assert len(lines) == len(seen)
+    assert f"residual {seen[-1].residual_norm:.2e}" in lines[-1]
+
+
+def test_plots_in_one_dimension():
+    solution = solved(1)
+    field, modes, convergence = (ax.lines[0].get_data() for ax in solution.plot().axes)
+    assert_allclose(field[1], solution.u(field[0]), atol=1e-12)
+    assert_allclose(modes[1], np.abs(solution.u.at(modes[0])))
+    assert (convergence[0][-1], convergence[1][-1]) == (len(solution.u), solution.residual_norm)
+
+
+def test_plots_in_two_dimensions():
+    solution = solved(2)
+    image = solution.plot("field").axes[0].images[0].get_array()
+    assert_allclose(image[0, 5], solution.u(5 * 2 * np.pi / image.shape[1], 0))
+    _, ax = plt.subplots()
+    solution.plot("modes", ax)
+    assert as_set(ax.collections[0].get_offsets()) == as_set(solution.u.modes)
+
+
+def test_plots_of_anything_else():
+    assert [ax.get_xlabel() for ax in solved(5).plot().axes[:2]] == ["$k_{4}$", "active modes"]
+    assert af.solve(af.Problem(1, 1, 0, dim=2)).plot().axes[0].images[0].get_array().max() == 0
+    with pytest.raises(ValueError, match="one or two dimensions"):
+        solved(3).plot("field")
+    with pytest.raises(ValueError, match="what must be"):
+        solved(1).plot("error")
