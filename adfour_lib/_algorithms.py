@@ -40,7 +40,7 @@ def adfour(problem: Problem, theta: float, tol: float, **options: Unpack[Options
     >>> import numpy as np
     >>> problem = Problem(nu=lambda x: 2 + np.cos(x), sigma=1, f=np.sin)
     >>> [iterate.size for iterate in adfour(problem, theta=0.9, tol=1e-2).history]
-    [0, 2, 4, 6, 8]
+    [0, 2, 4, 6]
     """
     _checks.fraction("theta", theta)
     with Run("ADFOUR", problem, tol, **options) as run:
@@ -156,4 +156,5 @@ def _coarsening_remedy(problem: Problem) -> str:
     if gap < 1e-14:
         return f"use solve: contraction is guaranteed only if 1 - theta < {gap:.1e}"
     digits = 1 - math.floor(math.log10(gap))
-    return f"raise theta: contraction is guaranteed for theta >= {1 - math.floor(gap * 10**digits) / 10**digits:.{digits}f}"
+    theta = 1 - math.floor(gap * 10**digits) / 10**digits
+    return f"raise theta: contraction is guaranteed for theta >= {theta:.{digits}f}"

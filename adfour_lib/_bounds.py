@@ -33,7 +33,7 @@ def crude_range(g: Series) -> tuple[float, float]:
 def probe(g: Series) -> np.ndarray:
     """Some values of `g`, for where no grid fits: at two corners of its cell and at scattered points."""
     points = np.random.default_rng(0).uniform(0, 2 * np.pi, (64, g.dim))
-    points[:2] = [[0], [np.pi]]
+    points[0], points[1] = 0, np.pi
     return at_points(g.modes, g.coefficients, points).real
 
 
@@ -49,7 +49,7 @@ def minimum(g: Series, slack: float, positive: bool = True) -> Minimum:
         return seen <= zero or seen - bound <= slack * abs(seen)
 
     if settled():
-        return Minimum(bound, seen)
+        return Minimum(bound, min(seen, float(probe(g).min())))
     waves = g.modes[upper_half(g.modes) & (g._squares > 0)]
     if len(waves) <= g.dim and np.linalg.matrix_rank(waves) == len(waves):
         return Minimum(bound, bound)  # independent waves reach their troughs together

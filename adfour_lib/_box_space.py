@@ -16,6 +16,9 @@ from ._vectors import conjugate_gradients, energies, reciprocal
 class BoxSpace(Space):
     """Widens its box along each axis as the residual asks. The first box has half-widths `widths`."""
 
+    _r: np.ndarray  # the residual, on the larger box that the active one reaches
+    _own_rows: np.ndarray  # where the active modes lie in that larger box
+
     def __init__(
         self, problem: Problem, start: Series | None, goal: float, widths: np.ndarray, max_points: int
     ) -> None:

@@ -65,7 +65,7 @@ def periods(period: ArrayLike, dim: int) -> np.ndarray:
     """The side lengths of the box, one for each axis."""
     sides = finite_array("period", period)
     if sides.dtype.kind == "c" or not (sides > 0).all():
-        raise ValueError(f"period must be positive, not {period}")
+        raise ValueError(f"period must be positive, not {sides}")
     if sides.shape not in [(), (dim,)]:
-        raise ValueError(f"period must be one number, or one for each of the {dim} dimensions, not {period}")
+        raise ValueError(f"period must be one number, or one for each of the {dim} dimensions, not {sides}")
     return np.full(dim, sides, float)

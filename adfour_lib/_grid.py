@@ -105,7 +105,7 @@ class Grid:
 def product_on_grid(
     stencil: Stencil, rows: np.ndarray, columns: np.ndarray, least: np.ndarray, paired: bool = False
 ) -> Grid:
-    """The product from `columns` to `rows`, on a grid that transforms quickly and has at least the given sizes."""
+    """The product from `columns` to `rows`, on a quick grid of at least the given sizes."""
     shape = tuple(scipy.fft.next_fast_len(int(n), real=True) for n in least)
     target = Layout(rows, stencil.unit, shape, paired)
     source = target if columns is rows else Layout(columns, stencil.unit, shape, paired)

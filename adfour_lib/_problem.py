@@ -157,8 +157,8 @@ class Problem:
             raise ValueError(_not_positive(name, datum, seen, high))
         if low <= g._error:
             raise ValueError(
-                f"cannot establish that {name} is positive: its smallest value found is {seen:.3g}, but the best "
-                f"lower bound is {low:.3g}. If you know that it is, state bounds on nu and sigma with "
+                f"cannot establish that {name} is positive: its smallest value found is {seen:.3g}, but the "
+                f"best lower bound is {low:.3g}. If you know that it is, state bounds on nu and sigma with "
                 "Problem(..., alpha=(lower, upper))."
             )
         return low - g._error
@@ -237,8 +237,8 @@ def _not_positive(name: str, datum: Datum, seen: float, high: float) -> str:
     samples = _samples(datum)
     if samples.size > 1 and samples.real.min() > _bounds.VANISHING * high:
         return (
-            f"{name} must be positive. Its samples are, but their interpolant falls to {seen:.3g} between them, "
-            "as it does beside a large jump. Smooth the samples over a few cells, for example with "
+            f"{name} must be positive. Its samples are, but their interpolant falls to {seen:.3g} between "
+            "them, as it does beside a large jump. Smooth the samples over a few cells, for example with "
             "scipy.ndimage.gaussian_filter(samples, 1.5, mode='wrap')."
         )
     fault = (

@@ -6,7 +6,6 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 import scipy.sparse.linalg
-from scipy.spatial.distance import cdist
 
 from . import _checks
 from ._modes import ball
@@ -52,7 +51,7 @@ def _radius(problem: Problem, slack: float) -> int:
     for section in _sections(problem, _reach(problem, target * low * high / 4)):
         radius = 0
         while section.holds(radius):
-            if section.column_tails[radius] <= target and section.tail(radius) <= target:
+            if section.within(radius, target):
                 return radius
             radius += 1
     # Dropping far diagonals moves A⁻¹ by at most half the target. A polynomial of degree n in what
@@ -76,28 +75,33 @@ class _Section:
     def __init__(self, problem: Problem, width: int, largest: bool) -> None:
         modes = ball(width, problem.dim)
         self._longest = width - 1 if largest else width // 3
-        self._inverse = problem.operator._solve_dense(modes, np.eye(len(modes)))
-        self._distances = np.ceil(cdist(modes, modes) - 1e-9).astype(np.int16)
-        self._tails: dict[int, float] = {}
+        inverse = problem.operator._solve_dense(modes, np.eye(len(modes)))
+        self._inverse = np.ascontiguousarray(inverse if inverse.imag.any() else inverse.real)
+        squares = (modes**2).sum(axis=1)
+        self._distances = np.ceil(np.sqrt(squares[:, None] + squares - 2 * modes @ modes.T)).astype(np.int16)
         # The largest column is a cheap lower bound on the norm.
         rings = [
             np.bincount(distance, np.abs(column) ** 2, 2 * width + 2)
             for distance, column in zip(self._distances, self._inverse, strict=True)
         ]
-        self.column_tails = np.sqrt(np.cumsum(np.array(rings)[:, :0:-1], axis=1).max(axis=0))[::-1]
+        self._column_tails = np.sqrt(np.cumsum(np.array(rings)[:, :0:-1], axis=1).max(axis=0))[::-1]
 
     def holds(self, radius: int) -> bool:
         return radius <= self._longest
 
-    def tail(self, radius: int) -> float:
-        if radius not in self._tails:
-            far = np.where(self._distances > radius, self._inverse, 0)
-            if (scale := float(np.abs(far).max())) == 0:
-                return 0.0
-            start = np.random.default_rng(0).standard_normal(len(far)) + 0j
-            largest = scipy.sparse.linalg.eigsh(far / scale, 1, v0=start, tol=1e-6, return_eigenvectors=False)
-            self._tails[radius] = scale * float(abs(largest[0]))
-        return self._tails[radius]
+    def within(self, radius: int, target: float) -> bool:
+        """Whether the tail meets the target, measured only as accurately as it takes to tell."""
+        if self._column_tails[radius] > target or (rough := self.tail(radius, accuracy=1e-2)) > target:
+            return False
+        return rough < 0.95 * target or self.tail(radius) <= target
+
+    def tail(self, radius: int, accuracy: float = 1e-6) -> float:
+        far = np.where(self._distances > radius, self._inverse, 0)
+        if (scale := float(np.abs(far).max())) == 0:
+            return 0.0
+        start = np.random.default_rng(0).standard_normal(len(far)).astype(far.dtype)
+        largest = scipy.sparse.linalg.eigsh(far / scale, 1, v0=start, tol=accuracy, return_eigenvectors=False)
+        return scale * float(abs(largest[0]))
 
 
 _measured: WeakKeyDictionary[Problem, dict[int, _Section]] = WeakKeyDictionary()

@@ -114,8 +114,8 @@ class Run:
         return Solution(self.u, size, bound, converged, tuple(self._history), self._method)
 
     def fail(self, reason: str) -> NoReturn:
-        message = f"{self._method} {reason}. The last iterate, with residual {self.r.norm(-1):.1e}, is in .solution."
-        raise ConvergenceError(message, self.solution(converged=False)) from None
+        ending = f"The last iterate, with residual {self.r.norm(-1):.1e}, is in .solution."
+        raise ConvergenceError(f"{self._method} {reason}. {ending}", self.solution(converged=False)) from None
 
     def _record(self, radius: int | None) -> None:
         inner, self._inner_sizes = tuple(self._inner_sizes[:-1]), []

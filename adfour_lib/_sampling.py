@@ -177,8 +177,8 @@ def _check_ends(sample: _Sampler, axes: list[np.ndarray], axis: int, size: float
     gap = np.abs(np.diff(ends, axis=axis)).max()
     if gap > max(1e-7, 100 * sample.precision) * max(size, np.abs(ends).max()):
         raise ValueError(
-            f"{sample.name} is not periodic along axis {axis}: it jumps by {gap:.2g} from one end of the box to "
-            "the other. Set period to match it. If the jump is meant, it is too rough to resolve: "
+            f"{sample.name} is not periodic along axis {axis}: it jumps by {gap:.2g} from one end of the "
+            "box to the other. Set period to match it. If the jump is meant, it is too rough to resolve: "
             "pass an array of grid samples."
         )
 
@@ -191,9 +191,9 @@ def _unresolved(name: str, shape: np.ndarray, mismatch: np.ndarray, at_edge: np.
             "Set period to match it, or pass an array of grid samples."
         )
     return (
-        f"{name} is too rough to resolve: at the sampling limit of {' × '.join(map(str, shape))} points it is "
-        f"still off by {mismatch.max():.1g} along axis {axis}. If it has a jump or a kink, pass an array of grid "
-        "samples. If it has a few very high modes, give it as a Series."
+        f"{name} is too rough to resolve: at the sampling limit of {' × '.join(map(str, shape))} points it "
+        f"is still off by {mismatch.max():.1g} along axis {axis}. If it has a jump or a kink, pass an array "
+        "of grid samples. If it has a few very high modes, give it as a Series."
     )
 
 

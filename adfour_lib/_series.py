@@ -189,6 +189,8 @@ class Series:
 
     def __add__(self, other: Series | complex) -> Series:
         if isinstance(other, Complex):
+            if other == 0:  # as at the start of sum()
+                return self
             other = Series(np.zeros((1, self.dim), int), [other], period=self._period)
         if not isinstance(other, Series):
             return NotImplemented

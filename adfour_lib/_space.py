@@ -40,7 +40,7 @@ class Space(ABC):
         """The modes at these positions."""
 
     def coarsened(self, goal: float) -> tuple[np.ndarray, float]:
-        """COARSE, with a tolerance found by trial so that the residual stays within `goal`; and that residual."""
+        """COARSE, as far as trials show that the residual stays within `goal`; and that residual."""
         best, sizes, room = (self.x, self.residual), energies(self.x), goal**2 - self.residual**2
         if room <= 0 or not sizes.any():
             return best
