@@ -1,0 +1,114 @@
+"""What `solve` is measured against, and a residual that owes nothing to the library."""
+
+import numpy as np
+import scipy.fft
+import scipy.sparse
+from scipy.sparse.linalg import LinearOperator, cg
+
+from .cases import Case, Terms
+
+
+class _System:
+    """The normalised columns of A at some modes, with f, assembled from scratch. Rows are found by a hash."""
+
+    def __init__(self, case: Case, modes: np.ndarray) -> None:
+        self._modes, self._f_modes = modes, case.f[0]
+        self._shifts, place = np.unique(
+            np.concatenate([case.nu[0], case.sigma[0]]), axis=0, return_inverse=True
+        )
+        table = np.zeros((2, len(self._shifts)), complex)
+        table[np.repeat([0, 1], [len(case.nu[1]), len(case.sigma[1])]), place.ravel()] = np.r_[
+            case.nu[1], case.sigma[1]
+        ]
+
+        hashing = np.random.default_rng(7).integers(2**63, size=modes.shape[1])
+        hashes = np.r_[self._f_modes @ hashing, np.add.outer(modes @ hashing, self._shifts @ hashing).ravel()]
+        known, self._source, rows = np.unique(hashes, return_index=True, return_inverse=True)
+        self.active = np.searchsorted(known, modes @ hashing)
+
+        own = np.square(modes, dtype=float).sum(axis=1)[:, None]
+        cross = modes.astype(float) @ self._shifts.T
+        weights = np.sqrt(1 + own + 2 * cross + np.square(self._shifts).sum(axis=1))
+        self.weights = np.sqrt(1 + own[:, 0])
+        values = ((own + cross) * table[0] + table[1]) / (weights * self.weights[:, None])
+        starts = np.arange(len(modes) + 1) * len(self._shifts)
+        self.matrix = scipy.sparse.csc_array(
+            (values.ravel(), rows[len(self._f_modes) :], starts), (len(known), len(modes))
+        )
+        self.load = np.zeros(len(known), complex)
+        self.load[rows[: len(self._f_modes)]] = case.f[1] / np.sqrt(1 + np.square(self._f_modes).sum(axis=1))
+
+    def modes(self, rows: np.ndarray) -> np.ndarray:
+        """The modes of these rows, those of f first."""
+        source = self._source[rows] - len(self._f_modes)
+        column, shift = np.divmod(source[source >= 0], len(self._shifts))
+        return np.concatenate([self._f_modes[source[source < 0]], self._modes[column] + self._shifts[shift]])
+
+
+def relative_residual(case: Case, u: Terms) -> float:
+    """‖f − Lu‖/‖f‖ in H⁻¹."""
+    system = _System(case, u[0])
+    return float(
+        np.linalg.norm(system.load - system.matrix @ (system.weights * u[1])) / np.linalg.norm(system.load)
+    )
+
+
+def plain_adfour(case: Case) -> Terms:
+    """ADFOUR with θ = 0.995, sparse matrices, and inexact conjugate gradients from the previous iterate."""
+    modes, x = case.f[0][:0], np.zeros(0, complex)
+    system = _System(case, modes)
+    r, goal = system.load.copy(), case.rtol * np.linalg.norm(system.load)
+    while (size := np.linalg.norm(r)) > goal:
+        r[system.active] = 0
+        order = np.argsort(np.abs(r))
+        unmarked = np.cumsum(np.abs(r[order]) ** 2) <= max(0.1 * size, goal / 2) ** 2
+        modes = np.concatenate([modes, system.modes(order[~unmarked])])
+        system, x = _System(case, modes), np.pad(x, (0, len(modes) - len(x)))
+        section = system.matrix.tocsr()[system.active]
+        x, _ = cg(section, system.load[system.active], x, rtol=0, atol=max(0.002 * size, goal / 10))
+        r = system.load - system.matrix @ x
+    return modes, x / system.weights
+
+
+def fft_cg(case: Case) -> np.ndarray:
+    """Collocation on the case's grid by real FFTs, and conjugate gradients preconditioned with 1 − Δ.
+
+    Returns the half spectrum of u.
+    """
+    assert case.grid is not None
+    shape, half = case.grid, (*case.grid[:-1], case.grid[-1] // 2 + 1)
+    options = {"s": shape, "norm": "forward", "workers": 1 if np.prod(shape) < 2**16 else -1}
+    k = np.ix_(*((np.arange(m) + (n - 1) // 2) % n - (n - 1) // 2 for m, n in zip(half, shape, strict=True)))
+    weights = np.sqrt(1 + sum(axis**2 for axis in k))
+    pairs = np.where(k[-1] > 0, np.sqrt(2), 1)  # the omitted half counts in the inner product
+    inward, outward = 1 / (weights * pairs), pairs / weights
+    slopes = [1j * axis for axis in k]
+
+    def spread(terms: Terms) -> np.ndarray:
+        spectrum, modes = np.zeros(half, complex), terms[0]
+        held = (modes[:, -1] >= 0) & (np.abs(modes) < np.divide(shape, 2)).all(axis=1)
+        spectrum[tuple(modes[held].T)] = terms[1][held]
+        return spectrum
+
+    nu, sigma = (scipy.fft.irfftn(spread(terms), **options) for terms in (case.nu, case.sigma))
+
+    def multiplied(field: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
+        return scipy.fft.rfftn(field * scipy.fft.irfftn(spectrum, **options), **options)
+
+    def product(x: np.ndarray) -> np.ndarray:
+        v = inward * x.view(complex).reshape(half)
+        image = multiplied(sigma, v) if len(case.sigma[1]) > 1 else case.sigma[1][0] * v
+        for slope in slopes:
+            image -= slope * multiplied(nu, slope * v)
+        return (outward * image).ravel().view(float)
+
+    load = (outward * spread(case.f)).ravel().view(float)
+    x, _ = cg(LinearOperator((len(load),) * 2, product, dtype=float), load, rtol=0.7 * case.rtol)
+    return inward * x.view(complex).reshape(half)
+
+
+def terms_of(spectrum: np.ndarray, shape: tuple[int, ...]) -> Terms:
+    """The modes and coefficients of a half spectrum, down to 1e-15 of the largest."""
+    whole = scipy.fft.fftn(scipy.fft.irfftn(spectrum, shape))
+    large, sizes = np.abs(whole) > 1e-15 * np.abs(whole).max(), np.array(shape)
+    return (np.argwhere(large) + sizes // 2) % sizes - sizes // 2, whole[large]
