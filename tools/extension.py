@@ -14,6 +14,7 @@ import nbformat
 from sphinx.application import Sphinx
 
 from adfour_lib.claims import _MIME
+from adfour_lib.figures import _GLUE
 from tools import pages, records, run
 
 PLAIN_MATHS = re.compile(
@@ -66,7 +67,7 @@ class Book:
             after += [pages.box(claim, self.statements) for claim in claims]
             cell.source = cell.source.replace(run.MACRO, "")
             if cell.cell_type == "code":
-                cell.outputs = [output for output in cell.outputs if not _is_record(output)]
+                cell.outputs = [_quoted(output) for output in cell.outputs if not _is_record(output)]
             cells += [*_markdown(before), cell, *_markdown(after)]
         notebook.cells = cells
         return nbformat.writes(notebook)
@@ -86,6 +87,13 @@ class Book:
 
 def _is_record(output: Any) -> bool:
     return _MIME in output.get("data", {}) or bool({"figure", "caption"} & set(output.get("metadata", {})))
+
+
+def _quoted(output: Any) -> Any:
+    """Quote a glued text, which MyST-NB reads as a Python literal: 110,103 would become a tuple."""
+    if (key := _GLUE + "text/plain") in output.get("data", {}):
+        output.data[key] = repr(output.data[key])
+    return output
 
 
 def _markdown(blocks: list[str]) -> list[Any]:

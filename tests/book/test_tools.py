@@ -19,7 +19,7 @@ print("second", flush=True)
 fig, ax = figures.subplots(yscale="log")
 ax.plot([1, 2], [1, 0.01 * float(os.environ.get("CURVE", 1))], label="error")
 figures.show(fig, "trial", "The caption.", 'A "falling" line: steep.')
-figures.glue(ratio=2 / 3)
+figures.glue(ratio=2 / 3, count="110,103")
 measured = float(os.environ.get("MEASURED", 0.4))
 good, bad = claims.at_most(measured, bound), claims.at_most(measured, 0.1)
 claims.holds("teo:four1", "It contracts.", good)
@@ -31,7 +31,9 @@ claims.typo("3.2", "AFOUR", "ADFOUR")
 
 def draft(path, code):
     cells = [
-        new_markdown_cell("# Trial\n\nThe ratio is {glue:text}`ratio` in $\\tnorm{v}$."),
+        new_markdown_cell(
+            "# Trial\n\nThe ratio is {glue:text}`ratio` for {glue:text}`count` in $\\tnorm{v}$."
+        ),
         new_code_cell("bound = 0.5", metadata={"tags": ["parameters"]}),
         new_code_cell(code),
     ]
@@ -117,7 +119,7 @@ def test_the_book_renders_the_fresh_run(chapter, refreshed, tmp_path, monkeypatc
     )
 
     assert chapter.read_bytes() == refreshed.read_bytes()
-    assert "The ratio is 0.667" in page.text
+    assert "The ratio is 0.667 for 110,103 in" in page.text
     assert "The caption." in page.figcaption.text
     assert page.figure.img["alt"] == index.select_one("img.plot")["alt"] == 'A "falling" line: steep.'
     assert "measured 0.45 ≤ bound 0.5" in page.select_one(".claim").text
