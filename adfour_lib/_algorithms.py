@@ -9,10 +9,11 @@ from typing import Unpack
 from . import _checks
 from ._modes import union
 from ._problem import Problem
-from ._procedures import _bulk, _slack, coarse, dorfler, e_dorfler, enrich
+from ._procedures import _bulk, coarse, dorfler, e_dorfler, enrich
 from ._radius import _radius, enrichment_radius
 from ._run import Options, Run
 from ._solution import Solution
+from .theory import delta
 
 
 def adfour(problem: Problem, theta: float, tol: float, **options: Unpack[Options]) -> Solution:
@@ -92,7 +93,7 @@ def c_adfour(problem: Problem, theta: float, tol: float, **options: Unpack[Optio
     3(α^*/α_*)√(1 − θ²) < 1. A smaller θ is allowed, and raises `ConvergenceError` if the run
     stalls. The arguments are those of `adfour`.
     """
-    slack = _slack(theta)
+    slack = delta(theta)
     with Run("C-ADFOUR", problem, tol, 0, _coarsening_remedy(problem), **options) as run:
         while run.unfinished():
             u, r = run.u, run.r
@@ -114,7 +115,7 @@ def pc_adfour(
     defaults to `enrichment_radius`, but to at least 1. Contraction is guaranteed as for
     `c_adfour`. The other arguments are those of `adfour`.
     """
-    slack = _slack(theta)
+    slack = delta(theta)
     remedy = _coarsening_remedy(problem) + ("" if radius is None else " with the default radius")
     with Run("PC-ADFOUR", problem, tol, 0, remedy, **options) as run:
         radius = (
@@ -135,7 +136,7 @@ def dynamic_adfour(problem: Problem, theta: float, tol: float, **options: Unpack
     ‖rₙ₊₁‖ ≤ 2(α^*/α_*)√(1 − θₙ²)‖rₙ‖, so convergence is quadratic. The last step marks no more than
     that bound needs to reach `tol`. The other arguments are those of `adfour`.
     """
-    first = _slack(theta)
+    first = delta(theta)
     with Run("Dynamic ADFOUR", problem, tol, **options) as run:
         low, high = problem.alpha
         while run.unfinished():

@@ -61,6 +61,14 @@ def finite_array(name: str, values: object) -> np.ndarray:
     return array
 
 
+def bounds(alpha: ArrayLike) -> tuple[float, float]:
+    """`alpha` as a pair of positive bounds on the coefficients."""
+    pair = finite_array("alpha", alpha)
+    if pair.shape != (2,) or pair.dtype.kind == "c" or not 0 < pair[0] <= pair[1]:
+        raise ValueError(f"alpha must be a pair (lower, upper) with 0 < lower <= upper, not {alpha!r}")
+    return float(pair[0]), float(pair[1])
+
+
 def periods(period: ArrayLike, dim: int) -> np.ndarray:
     """The side lengths of the box, one for each axis."""
     sides = finite_array("period", period)

@@ -113,7 +113,7 @@ class Columns:
         return float(sizes[1:] @ np.sqrt(missing[1 : len(sizes)]))
 
     def section(self) -> Linear:
-        """The product with A_Λ, built from its lower triangle to stay Hermitian where columns are cut short."""
+        """The product with A_Λ, built from its lower triangle to stay Hermitian with columns cut short."""
         n = len(self.active)
         position = np.full(len(self.squares), -1, np.int32)
         position[self.active] = np.arange(n)

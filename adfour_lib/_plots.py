@@ -12,7 +12,6 @@ try:
     import matplotlib.pyplot as plt
     from matplotlib.axes import Axes
     from matplotlib.colors import LogNorm
-    from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError("plotting needs matplotlib: pip install matplotlib") from error
@@ -21,7 +20,7 @@ if TYPE_CHECKING:
     from ._solution import Solution
 
 
-def plot(solution: Solution, what: str | None, ax: Axes | None) -> Figure:
+def plot(solution: Solution, what: str | None, ax: Axes | None) -> Axes | list[Axes]:
     """See `Solution.plot`."""
     panels = {"field": _field, "modes": _modes, "convergence": _convergence}
     if what not in (None, *panels):
@@ -34,13 +33,13 @@ def plot(solution: Solution, what: str | None, ax: Axes | None) -> Figure:
         if what is None:
             raise ValueError("say what to draw into ax: 'field', 'modes' or 'convergence'")
         panels[what](solution, ax)
-        return ax.figure.figure
+        return ax
     chosen = list(panels) if what is None else [what]
     size = (4 * len(chosen), 3.3)
-    figure, axes = plt.subplots(1, len(chosen), figsize=size, layout="constrained", squeeze=False)
+    _, axes = plt.subplots(1, len(chosen), figsize=size, layout="constrained", squeeze=False)
     for name, each in zip(chosen, axes[0], strict=True):
         panels[name](solution, each)
-    return figure
+    return list(axes[0]) if what is None else axes[0, 0]
 
 
 def _field(solution: Solution, ax: Axes) -> None:
@@ -65,9 +64,8 @@ def _field(solution: Solution, ax: Axes) -> None:
 
 def _modes(solution: Solution, ax: Axes) -> None:
     """The sizes against the mode in 1D, and otherwise the modes on their two widest axes."""
-    sizes = np.abs(solution.u.coefficients)
-    order = np.argsort(sizes)[np.count_nonzero(sizes == 0) :]
-    modes, sizes = solution.u.modes[order], sizes[order]
+    present = solution.u.coefficients != 0
+    modes, sizes = solution.u.modes[present], np.abs(solution.u.coefficients[present])
     if modes.shape[1] == 1:
         order = np.argsort(modes[:, 0])
         ax.plot(modes[order, 0], sizes[order], linestyle="", marker=".")
@@ -76,6 +74,9 @@ def _modes(solution: Solution, ax: Axes) -> None:
     i, j = np.sort(np.argsort(-np.ptp(modes, axis=0), kind="stable")[:2]) if len(sizes) else (0, 1)
     ax.set(xlabel=f"$k_{{{i + 1}}}$", ylabel=f"$k_{{{j + 1}}}$")
     if len(sizes):
+        # Large coefficients are drawn last, by decades, so that rounding cannot change the order.
+        order = np.lexsort([modes[:, j], modes[:, i], np.round(np.log10(sizes))])
+        modes, sizes = modes[order], sizes[order]
         area = np.clip((150 / (1 + np.ptp(modes[:, [i, j]]))) ** 2, 1, 40)
         dots = ax.scatter(modes[:, i], modes[:, j], area, sizes, marker="s", norm=LogNorm(), linewidths=0)
         ax.figure.colorbar(dots, ax=ax, label="$|c_k|$")

@@ -55,7 +55,7 @@ class Problem:
         sides = _box({"nu": nu, "sigma": sigma, "f": f}, dim, period)
         self._operator = Operator(_as_series("nu", nu, sides), _as_series("sigma", sigma, sides))
         self._f, self._exact = _as_series("f", f, sides), None
-        self._stated = None if alpha is None else _stated_bounds(alpha)
+        self._stated = None if alpha is None else _checks.bounds(alpha)
         lows = [self._lower_bound("nu", nu, self.nu), 0.0]
         if self._operator._singular:
             self._f = _without_mean(f, self._f)
@@ -206,13 +206,6 @@ def _as_series(name: str, datum: Datum, period: np.ndarray) -> Series:
     if np.ndim(datum):
         return Series._sampled(_sampling.from_samples(name, datum), period)
     return Series._of(np.zeros((1, len(period)), np.int64), np.array([datum], complex), period)
-
-
-def _stated_bounds(alpha: tuple[float, float]) -> tuple[float, float]:
-    bounds = _checks.finite_array("alpha", alpha)
-    if bounds.shape != (2,) or bounds.dtype.kind == "c" or not 0 < bounds[0] <= bounds[1]:
-        raise ValueError(f"alpha must be a pair (lower, upper) with 0 < lower <= upper, not {alpha}")
-    return float(bounds[0]), float(bounds[1])
 
 
 def _samples(datum: Datum) -> np.ndarray:

@@ -1,7 +1,5 @@
 """The paper's procedures: GAL, RES, F-RES, DÖRFLER, ENRICH, E-DÖRFLER and COARSE."""
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -11,6 +9,7 @@ from ._operator import Operator
 from ._problem import Problem
 from ._series import Series, length
 from ._vectors import conjugate_gradients, cutoff, reciprocal
+from .theory import delta
 
 _DENSE = 300  # up to this many modes a factorisation beats conjugate gradients
 
@@ -86,7 +85,7 @@ def dorfler(r: Series, theta: float) -> np.ndarray:
     [2, 3]
     """
     _checks.instance("r", r, Series)
-    return _bulk(r, _slack(theta))
+    return _bulk(r, delta(theta))
 
 
 def enrich(modes: ArrayLike, radius: float) -> np.ndarray:
@@ -117,12 +116,6 @@ def coarse(w: Series, epsilon: float) -> np.ndarray:
     """
     _checks.instance("w", w, Series)
     return _smallest_set(w, 1, 2 * _checks.non_negative("epsilon", epsilon))
-
-
-def _slack(theta: float) -> float:
-    """δ = √(1 − θ²), the share of the residual that marking may leave out."""
-    theta = _checks.fraction("theta", theta)
-    return math.sqrt((1 - theta) * (1 + theta))
 
 
 def _bulk(r: Series, slack: float) -> np.ndarray:

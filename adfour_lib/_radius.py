@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
-import scipy.sparse.linalg
+import scipy.linalg
+from scipy.sparse.linalg import LinearOperator, eigsh
 
 from . import _checks
 from ._modes import ball
 from ._problem import Problem
-from ._procedures import _slack
+from .theory import delta
 
 _SECTION_SIZES = (400, 1200, 2500)
 
@@ -26,7 +28,7 @@ def enrichment_radius(problem: Problem, theta: float) -> int:
     the contraction theorems, but can be far from the smallest.
     """
     _checks.instance("problem", problem, Problem)
-    return _radius(problem, _slack(theta))
+    return _radius(problem, delta(theta))
 
 
 def inverse_tail(problem: Problem, radius: int) -> float:
@@ -99,9 +101,13 @@ class _Section:
         far = np.where(self._distances > radius, self._inverse, 0)
         if (scale := float(np.abs(far).max())) == 0:
             return 0.0
+        if len(far) <= _SECTION_SIZES[0]:
+            return float(np.abs(scipy.linalg.eigvalsh(far)).max())
+        # NumPy and SciPy each bring a BLAS, whose threads fight if ARPACK's calls alternate between them.
+        product = partial(scipy.linalg.get_blas_funcs("gemv", [far]), 1 / scale, far.T)
+        matrix = LinearOperator(far.shape, product, dtype=far.dtype)
         start = np.random.default_rng(0).standard_normal(len(far)).astype(far.dtype)
-        largest = scipy.sparse.linalg.eigsh(far / scale, 1, v0=start, tol=accuracy, return_eigenvectors=False)
-        return scale * float(abs(largest[0]))
+        return scale * float(abs(eigsh(matrix, 1, v0=start, tol=accuracy, return_eigenvectors=False)[0]))
 
 
 _measured: WeakKeyDictionary[Problem, dict[int, _Section]] = WeakKeyDictionary()

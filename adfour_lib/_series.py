@@ -165,6 +165,16 @@ class Series:
         lengths = np.linalg.norm(self._modes, axis=1)
         return self._select(lengths <= _checks.non_negative("radius", radius))
 
+    def derivative(self, axis: int = 0) -> Series:
+        """The partial derivative along an axis: 0 for x, 1 for y, and so on."""
+        if _checks.integer("axis", axis, 0) >= self.dim:
+            raise ValueError(f"axis must be less than the dimension {self.dim}, not {axis}")
+        waves = self._modes[:, int(axis)] * (TWO_PI / self._period[int(axis)])
+        slope = self._with(1j * waves * self._coefficients)
+        slope = slope._real_part() if self.is_real else slope
+        slope._error = self._error * float(np.abs(waves).max(initial=0))
+        return slope
+
     def to_grid(self, shape: int | Sequence[int]) -> np.ndarray:
         """The values at x_j = j·period/n, for a grid of any size. One number serves every axis."""
         sizes = [_checks.integer("shape", n, 1) for n in np.ravel(shape)]

@@ -12,7 +12,6 @@ from ._series import Series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -82,10 +81,11 @@ class Solution:
         """The number of outer steps."""
         return len(self.history) - 1
 
-    def plot(self, what: str | None = None, ax: Axes | None = None) -> Figure:
+    def plot(self, what: str | None = None, ax: Axes | None = None) -> Any:
         """Draw the "field" (in 1D and 2D), the active "modes" or the "convergence"; by default all.
 
-        Needs matplotlib. Pass `ax` to draw one of them into your own axes.
+        Returns the axes, or a list of them for all. Pass `ax` to draw one into your own axes.
+        Needs matplotlib.
         """
         from ._plots import plot
 

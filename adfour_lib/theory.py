@@ -98,7 +98,5 @@ def mu_theta(theta: float, alpha: ArrayLike) -> float:
 
 def _contrast(alpha: ArrayLike) -> float:
     """α^*/α_*."""
-    bounds = _checks.finite_array("alpha", alpha)
-    if bounds.shape != (2,) or bounds.dtype.kind == "c" or not 0 < bounds[0] <= bounds[1]:
-        raise ValueError(f"alpha must be a pair (lower, upper) with 0 < lower <= upper, not {alpha!r}")
-    return float(bounds[1]) / float(bounds[0])
+    low, high = _checks.bounds(alpha)
+    return high / low

@@ -105,9 +105,7 @@ def main() -> None:
     names = parser.parse_args().cases or list(CASES)
     if unknown := set(names) - set(CASES):
         parser.error(f"no case is called {', '.join(sorted(unknown))}")
-    print(
-        f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}, {platform.machine()}"
-    )
+    print(f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}")
     speed(names)
     growth(names)
     print(f"\nimport adfour_lib adds {milliseconds(import_time())} ms")

@@ -63,6 +63,12 @@ def test_arithmetic():
     assert terms(1 - a * 1j) == {(0,): 1 - 1j, (1,): -2j}
 
 
+def test_derivatives():
+    u = af.Series.from_function(lambda x, y: np.sin(x) * np.cos(np.pi * y), period=(2 * np.pi, 4))
+    slopes = [u.derivative(axis)(1, 0.25) for axis in (0, 1)]
+    assert_allclose(slopes, np.array([np.cos(1), -np.pi * np.sin(1)]) / np.sqrt(2))
+
+
 def test_selections():
     series = af.Series(cube(2, 2), np.arange(25))
     assert series.at([[-2, -1], [9, 9], [2, 2]]).tolist() == [1, 0, 24]

@@ -41,7 +41,7 @@ def test_progress(run, capsys):
 
 def test_plots_in_one_dimension():
     solution = solved(1)
-    field, modes, convergence = (ax.lines[0].get_data() for ax in solution.plot().axes)
+    field, modes, convergence = (ax.lines[0].get_data() for ax in solution.plot())
     assert_allclose(field[1], solution.u(field[0]), atol=1e-12)
     assert_allclose(modes[1], np.abs(solution.u.at(modes[0])))
     assert (convergence[0][-1], convergence[1][-1]) == (len(solution.u), solution.residual_norm)
@@ -49,7 +49,7 @@ def test_plots_in_one_dimension():
 
 def test_plots_in_two_dimensions():
     solution = solved(2)
-    image = solution.plot("field").axes[0].images[0].get_array()
+    image = solution.plot("field").images[0].get_array()
     assert_allclose(image[0, 5], solution.u(5 * 2 * np.pi / image.shape[1], 0))
     _, ax = plt.subplots()
     solution.plot("modes", ax)
@@ -57,8 +57,8 @@ def test_plots_in_two_dimensions():
 
 
 def test_plots_of_anything_else():
-    assert [ax.get_xlabel() for ax in solved(5).plot().axes[:2]] == ["$k_{4}$", "active modes"]
-    assert af.solve(af.Problem(1, 1, 0, dim=2)).plot().axes[0].images[0].get_array().max() == 0
+    assert [ax.get_xlabel() for ax in solved(5).plot()] == ["$k_{4}$", "active modes"]
+    assert af.solve(af.Problem(1, 1, 0, dim=2)).plot()[0].images[0].get_array().max() == 0
     with pytest.raises(ValueError, match="one or two dimensions"):
         solved(3).plot("field")
     with pytest.raises(ValueError, match="what must be"):

@@ -107,10 +107,7 @@ def test_the_cell_problem_gives_the_harmonic_mean(route, period):
     w, x = 2 * pi / period, np.arange(7) * period / 7
     problem = af.Problem(lambda x: 2 + cos(w * x), 0, lambda x: -w * sin(w * x), period=period)
     solution = af.solve(problem, 1e-12)
-    slope = af.Series(
-        solution.u.modes, 1j * w * solution.u.modes[:, 0] * solution.u.coefficients, period=period
-    )
-    assert_allclose((2 + cos(w * x)) * (1 + slope(x)), math.sqrt(3), rtol=1e-7)
+    assert_allclose((2 + cos(w * x)) * (1 + solution.u.derivative()(x)), math.sqrt(3), rtol=1e-7)
     assert solution.u.at([0]) == 0
 
 
