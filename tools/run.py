@@ -1,6 +1,7 @@
 """Execute notebooks with papermill, and write them free of anything that varies from run to run."""
 
 import argparse
+import base64
 import os
 import sys
 import tempfile
@@ -15,6 +16,7 @@ from nbformat import NotebookNode
 from tools import records
 
 EXECUTED = records.ROOT / "_build" / "executed"
+README_FIGURE = records.ROOT / "book" / "_static" / "coarsening-pays.png"
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 # Jupyter learns the macro for the energy norm from the first cell; the book, from _config.yml.
 MACRO = "\n\n" r"$\newcommand{\tnorm}[1]{|\mkern-1.5mu|\mkern-1.5mu|#1|\mkern-1.5mu|\mkern-1.5mu|}$"
@@ -82,7 +84,11 @@ def main(arguments: list[str] | None = None) -> int:
     for path in options.notebooks or sorted((records.ROOT / "notebooks").glob("*.ipynb")):
         start = time.perf_counter()
         try:
-            write(execute(path), path if options.refresh else options.into / path.name)
+            notebook = execute(path)
+            write(notebook, path if options.refresh else options.into / path.name)
+            for figure in records.figures(notebook):
+                if options.refresh and figure["name"] == README_FIGURE.stem:
+                    README_FIGURE.write_bytes(base64.b64decode(figure["png"]))
         except (papermill.PapermillExecutionError, ValueError, OSError) as error:
             failures += 1
             print(f"{path.name} failed: {error}", file=sys.stderr)

@@ -1,13 +1,14 @@
 """What must hold of the committed chapters and files."""
 
 import ast
+import base64
 import re
 import subprocess
 from collections import Counter
 
 import pytest
 
-from tools import records
+from tools import records, run
 
 NOTEBOOKS = {path.stem: records.read(path) for path in sorted((records.ROOT / "notebooks").glob("*.ipynb"))}
 CLAIMS = [claim for name, notebook in NOTEBOOKS.items() for claim in records.claims(notebook, name)]
@@ -46,6 +47,17 @@ def test_the_shape_of_a_chapter(name):
     assert not [tag for tag in tags if tag.startswith(("nbval", "raises", "injected"))]
     (parameters,) = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", [])]
     assert [ast.literal_eval(line.value) for line in ast.parse(parameters.source).body]
+
+
+def test_the_readme_shows_the_books_figure():
+    pictures = {figure["name"]: figure["png"] for nb in NOTEBOOKS.values() for figure in records.figures(nb)}
+    assert run.README_FIGURE.read_bytes() == base64.b64decode(pictures[run.README_FIGURE.stem])
+
+
+def test_the_readme_example_prints_what_it_says(capsys):
+    example = re.search(r"```python\n(.*?)```", (records.ROOT / "README.md").read_text("utf-8"), re.DOTALL)[1]
+    exec(example, {})
+    assert capsys.readouterr().out == example.rpartition("# ")[2]
 
 
 def test_the_pattern_finds_machine_paths():
