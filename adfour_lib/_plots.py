@@ -69,7 +69,7 @@ def _modes(solution: Solution, ax: Axes) -> None:
     if modes.shape[1] == 1:
         order = np.argsort(modes[:, 0])
         ax.plot(modes[order, 0], sizes[order], linestyle="", marker=".")
-        ax.set(xlabel="mode $k$", ylabel="$|c_k|$", yscale="log" if len(sizes) else "linear")
+        ax.set(xlabel="mode $k$", ylabel=r"$|\hat u_k|$", yscale="log" if len(sizes) else "linear")
         return
     i, j = np.sort(np.argsort(-np.ptp(modes, axis=0), kind="stable")[:2]) if len(sizes) else (0, 1)
     ax.set(xlabel=f"$k_{{{i + 1}}}$", ylabel=f"$k_{{{j + 1}}}$")
@@ -79,7 +79,7 @@ def _modes(solution: Solution, ax: Axes) -> None:
         modes, sizes = modes[order], sizes[order]
         area = np.clip((150 / (1 + np.ptp(modes[:, [i, j]]))) ** 2, 1, 40)
         dots = ax.scatter(modes[:, i], modes[:, j], area, sizes, marker="s", norm=LogNorm(), linewidths=0)
-        ax.figure.colorbar(dots, ax=ax, label="$|c_k|$")
+        ax.figure.colorbar(dots, ax=ax, label=r"$|\hat u_k|$")
 
 
 def _convergence(solution: Solution, ax: Axes) -> None:
