@@ -97,6 +97,14 @@ def test_a_adfour_enriches_by_the_radius(paper):
     assert as_set(first.u.modes) == {(k + j,) for k in marked for j in range(-2, 3)}
 
 
+@pytest.mark.parametrize(("radius", "size"), [(0, 2), (1, 6), (3, 14), (6, 23)])
+def test_pc_adfour_predicts_on_the_enriched_set(radius, size):
+    # The two modes ±5 of f are marked, and their balls meet once the radius is 5.
+    problem = af.Problem(cosines(1, [[1]], 0.01), 1, cosines(0, [[5]], 1))
+    first = af.pc_adfour(problem, 0.99, problem.f.norm(-1) / 2, radius=radius).history[1]
+    assert first.inner_sizes == (size,)
+
+
 def test_f_adfour_certifies_the_true_residual():
     k = np.arange(1, 200)
     problem = af.Problem(1, 1, af.Series(k, 1.0 / k))
