@@ -142,7 +142,7 @@ class Series:
         return self._imaginary_part() <= 16 * _checks.EPS
 
     def normalized(self, s: float) -> np.ndarray:
-        """The coefficients times (1+|k|²)^(s/2), whose Euclidean norm is `norm(s)`.
+        """The coefficients times (1+|k|²)^{s/2}, whose Euclidean norm is `norm(s)`.
 
         The paper's vector of a function is ``normalized(1)``, and of a residual ``normalized(-1)``.
         """

@@ -38,7 +38,7 @@ def solve(
     rtol : float
     max_iterations : int
         The most outer steps.
-    max_modes : int
+    max_modes : int, default 2,000,000
         The most modes in the result. Memory is limited too: a run may use 20 million matrix
         entries or 16 million grid points, which takes up to about 3 GB, and proportionally more if
         `max_modes` is raised above its default.

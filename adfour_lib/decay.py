@@ -78,7 +78,7 @@ class Profile:
         return part
 
     def algebraic_rate(self) -> float:
-        """Return the η_L for which c_L (1 + distance)^(−η_L) best fits the sizes that are not zero."""
+        """Return the rate for which c_L (1 + distance)^{−rate} best fits the sizes that are not zero."""
         return self._rate(np.log1p(self.distances))
 
     def exponential_rate(self) -> float:
@@ -142,7 +142,7 @@ class _Decay(ABC):
 
 @dataclass(frozen=True)
 class AlgebraicDecay(_Decay):
-    """The class of matrices with the envelope w(r) = (1 + r)^(−η_L).
+    """The class of matrices with the envelope w(r) = (1 + r)^{−rate}.
 
     Parameters
     ----------
@@ -189,7 +189,7 @@ class ExponentialDecay(_Decay):
     """
 
     def inverse_limit(self) -> float:
-        """Return the value that c = c_L / min a_ℓℓ must stay below for `inverse_rate`.
+        """Return the value that c = c_L / min a_{ℓℓ} must stay below for `inverse_rate`.
 
         It is one over the sum of w(|k|) over k ≠ 0. For d = 1 that is the paper's (exp(η_L) − 1) / 2.
         """
@@ -205,7 +205,7 @@ class ExponentialDecay(_Decay):
         Parameters
         ----------
         ratio : float
-            c = c_L / min a_ℓℓ, where c_L need only cover the entries off the diagonal.
+            c = c_L / min a_{ℓℓ}, where c_L need only cover the entries off the diagonal.
 
         Raises
         ------

@@ -105,7 +105,7 @@ def omega(dim: int) -> float:
 
 
 def zeta(t: float, dim: int = 1) -> float:
-    """Return ζ(t) = ((1 + t) / ω_d^(1+t))^(t / (d (1 + t))), for 0 < t ≤ d.
+    """Return ζ(t) = ((1 + t) / ω_d^{1+t})^{t/(d(1+t))}, for 0 < t ≤ d.
 
     In the paper's Section 5.2 a dense matrix maps the exponential class (η, t) into (ζ(t) η, t / (1 + t)).
 
@@ -120,7 +120,7 @@ def zeta(t: float, dim: int = 1) -> float:
 
 @dataclass(frozen=True)
 class AlgebraicClass:
-    """The functions, or sequences, whose best N-term error falls like φ(N) = N^(-s/d).
+    """The functions, or sequences, whose best N-term error falls like φ(N) = N^{−s/d}.
 
     Parameters
     ----------
@@ -144,7 +144,7 @@ class AlgebraicClass:
         _checks.integer("dim", self.dim, 1)
 
     def phi(self, n: ArrayLike) -> _Floats:
-        """Return φ(n) = n^(-s/d), for n ≥ 1."""
+        """Return φ(n) = n^{−s/d}, for n ≥ 1."""
         return _within("n", n, 1) ** (-self.s / self.dim)
 
     def phi_inverse(self, level: ArrayLike) -> _Floats:
@@ -152,7 +152,7 @@ class AlgebraicClass:
         return _exp(-self.dim / self.s * _log(_within("level", level, 0, 1)))
 
     def envelope(self, n: ArrayLike) -> _Floats:
-        """Return n^(-s/d - 1/2), the largest n-th rearranged entry of a sequence of norm one."""
+        """Return n^{−s/d−1/2}, the largest n-th rearranged entry of a sequence of norm one."""
         return _exp(self._log_envelope(_within("n", n, 1)))
 
     def function_norm(self, v: ArrayLike, *, terms: int | None = None, log: bool = False) -> float:
@@ -173,7 +173,7 @@ class AlgebraicClass:
         return _result(np.logaddexp(errors[0], ratios.max(initial=-np.inf)), log)
 
     def sequence_norm(self, v: ArrayLike, *, terms: int | None = None, log: bool = False) -> float:
-        """Return sup v*_n n^(s/d + 1/2), over n ≥ 1. The arguments are those of `function_norm`."""
+        """Return sup v*_n n^{s/d+1/2}, over n ≥ 1. The arguments are those of `function_norm`."""
         return _sequence_norm(self, v, terms, log)
 
     def _log_envelope(self, n: _Floats) -> _Floats:
@@ -225,7 +225,7 @@ class ExponentialClass:
         return _exp(_log_omega(self.dim) + _log(depth / self.eta) / self.tau)
 
     def envelope(self, n: ArrayLike) -> _Floats:
-        """Return n^((τ-1)/2) φ(n), the largest n-th rearranged entry of a sequence of norm one."""
+        """Return n^{(τ−1)/2} φ(n), the largest n-th rearranged entry of a sequence of norm one."""
         return _exp(self._log_envelope(_within("n", n, 1)))
 
     def function_norm(self, v: ArrayLike, *, terms: int | None = None, log: bool = False) -> float:
@@ -245,7 +245,7 @@ class ExponentialClass:
         return _result((tails - self._log_phi(_ranks(tails))).max(initial=errors[0]), log)
 
     def sequence_norm(self, v: ArrayLike, *, terms: int | None = None, log: bool = False) -> float:
-        """Return sup v*_n n^((1-τ)/2) / φ(n), over n ≥ 1. The arguments are those of `function_norm`."""
+        """Return sup v*_n n^{(1−τ)/2} / φ(n), over n ≥ 1. The arguments are those of `function_norm`."""
         return _sequence_norm(self, v, terms, log)
 
     def _log_phi(self, n: _Floats) -> _Floats:
@@ -284,7 +284,7 @@ def gevrey_norm(modes: ArrayLike, v: ArrayLike, eta: float, t: float = 1.0, *, l
 
 
 def fit_algebraic(v: ArrayLike, dim: int = 1, *, window: tuple[int, int] | None = None) -> float:
-    """Return the index s for which C n^(-s/d - 1/2) best fits v*, in logarithms.
+    """Return the index s for which C n^{−s/d−1/2} best fits v*, in logarithms.
 
     Parameters
     ----------
@@ -308,7 +308,7 @@ def fit_algebraic(v: ArrayLike, dim: int = 1, *, window: tuple[int, int] | None 
 def fit_exponential(
     v: ArrayLike, t: float = 1.0, dim: int = 1, *, window: tuple[int, int] | None = None
 ) -> float:
-    """Return the rate η for which C n^((τ-1)/2) exp(-η (n / ω_d)^τ) best fits v*, in logarithms.
+    """Return the rate η for which C n^{(τ−1)/2} exp(-η (n / ω_d)^τ) best fits v*, in logarithms.
 
     Parameters
     ----------

@@ -19,7 +19,7 @@ from tools import pages, records, run
 
 PLAIN_MATHS = re.compile(
     r"""(?P<code> ``.+?`` | `.+?` | ^:[^:\n]+: )   # code and the names of fields stay as they are
-      | (?P<index> [_^]\{[^{}\n]+\} | (?<=\b\w)_(?:\w\b|\*) | \^(?:\w\b|\*) )
+      | (?P<index> [_^]\{[^{}\n]+\} | (?:(?<=\b\w)|(?<=[)‖*]))_(?:\w\b|[*∞]) | \^(?:\w\b|\*) )
       | \|""",
     re.VERBOSE | re.DOTALL | re.MULTILINE,
 )
