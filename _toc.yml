@@ -13,6 +13,7 @@ parts:
   - caption: Reference
     chapters:
       - file: book/rerunning
+      - file: book/mutants
       - file: book/api
       - file: book/benchmarks
       - file: book/contributing
