@@ -9,10 +9,13 @@ import scipy.fft
 
 from ._checks import EPS
 from ._fourier import at_points, on_grid, spectrum_of, terms
+from ._grid import volume
+from ._lattice import reduced
 from ._modes import extent, upper_half
 from ._series import Series
 
-_MAX_POINTS = 2**23
+_MAX_POINTS = 2**23  # held at once
+_MAX_VISITED = 2**28
 VANISHING = 1e-13  # a value this small beside the largest counts as zero
 
 
@@ -31,10 +34,14 @@ def crude_range(g: Series) -> tuple[float, float]:
 
 
 def probe(g: Series) -> np.ndarray:
-    """Some values of `g`, for where no grid fits: at two corners of its cell and at scattered points."""
+    """Some values of `g`: at scattered points, and on a grid that resolves it if a small one does."""
     points = np.random.default_rng(0).uniform(0, 2 * np.pi, (64, g.dim))
     points[0], points[1] = 0, np.pi
-    return at_points(g.modes, g.coefficients, points).real
+    values = at_points(g.modes, g.coefficients, points).real
+    if g.modes.any() and volume(widths := 2 * extent(modes := reduced(g)[0])) <= _MAX_POINTS / 4:
+        shape = [scipy.fft.next_fast_len(2 * int(n) + 1, real=True) for n in widths]
+        values = np.append(values, on_grid(modes, g.coefficients, shape, real=True))
+    return values
 
 
 def minimum(g: Series, slack: float, positive: bool = True) -> Minimum:
@@ -49,17 +56,16 @@ def minimum(g: Series, slack: float, positive: bool = True) -> Minimum:
         return seen <= zero or seen - bound <= slack * abs(seen)
 
     if settled():
-        return Minimum(bound, min(seen, float(probe(g).min())))
+        return Minimum(bound, min(seen, float(probe(g).min())) if seen <= zero else seen)
     waves = g.modes[upper_half(g.modes) & (g._squares > 0)]
     if len(waves) <= g.dim and np.linalg.matrix_rank(waves) == len(waves):
         return Minimum(bound, bound)  # independent waves reach their troughs together
-    # Unused axes, and factors common to an axis, do not change the range.
-    divisors = np.gcd.reduce(g.modes, axis=0)
-    modes, coefficients = g.modes[:, divisors != 0] // np.abs(divisors[divisors != 0]), g.coefficients
+    modes, coefficients = reduced(g)[0], g.coefficients
     rounding = 16 * EPS * float(np.abs(coefficients).sum())
     spread = np.sqrt(np.abs(coefficients) @ modes**2.0 / np.abs(coefficients[modes.any(axis=1)]).sum())
     if np.log(4 * spread + 4).sum() > math.log(_MAX_POINTS / 4):
         return Minimum(bound, min(seen, float(probe(g).min())))
+    smooth = np.sort(np.abs(coefficients))[len(modes) // 4] < 1e-6 * np.abs(coefficients).max()
     points = max(256.0, 16.0 ** len(spread), np.prod(8 * spread))
     for points in np.unique(np.minimum(points * 4.0 ** np.arange(12), _MAX_POINTS / 2)):  # noqa: B020
         density = (points / spread.prod()) ** (1 / len(spread))
@@ -72,25 +78,57 @@ def minimum(g: Series, slack: float, positive: bool = True) -> Minimum:
         if not settled() or slack < 0.1:
             local = _refine(modes, coefficients, values, margin, slack if slack > 0.1 else 1e-9, zero)
             seen, bound = min(seen, local.seen), max(bound, local.bound - rounding)
-        if not settled() and values.size * 2 ** len(shape) <= _MAX_POINTS:
+        if smooth and not settled() and values.size * 2 ** len(shape) <= _MAX_POINTS:
             level = seen - slack * abs(seen) / 2
             bound = max(bound, level - _distance_to_square(modes, coefficients, values, level) - rounding)
         if settled():
             break
+    if seen > zero and bound < seen / 8 and seen > 0:
+        fine = _sweep(modes, coefficients, margin=0.5 * seen, swing=np.ptp(values) / 2)
+        seen, bound = min(seen, fine.seen), max(bound, fine.bound - rounding)
     return Minimum(float(bound), float(seen))
 
 
 def _margin(modes: np.ndarray, coefficients: np.ndarray, values: np.ndarray) -> float:
     """How far the minimum can lie below the nearest grid value.
 
-    The gradient vanishes at the minimum, so this is half a bound on the second derivative across
-    half a cell: term by term, or by Bernstein's inequality.
+    The gradient vanishes at the minimum, so half a bound on the second derivative across half a cell
+    will do. For rough data `_overshoot` is smaller.
     """
     half_cell = np.pi / np.array(values.shape)
     margin = np.abs(coefficients) @ (np.abs(modes) @ half_cell) ** 2 / 2
-    if (bend := (extent(modes) @ half_cell) ** 2 / 2) < 1:
-        margin = min(margin, bend / (1 - bend) * np.ptp(values) / 2)
-    return float(margin)
+    return float(min(margin, _overshoot(extent(modes), np.array(values.shape)) * np.ptp(values) / 2))
+
+
+def _overshoot(degrees: np.ndarray, shape: np.ndarray) -> float:
+    """By what share the swing of a series can exceed its swing on a grid.
+
+    Near its peak, a trigonometric polynomial of degree N falls no faster than cos Nx.
+    """
+    return (
+        float(np.prod(1 / np.cos(np.pi * degrees / shape)) - 1) if (2 * degrees < shape).all() else math.inf
+    )
+
+
+def _sweep(modes: np.ndarray, coefficients: np.ndarray, margin: float, swing: float) -> Minimum:
+    """For rough data: visit a grid too large to hold, as moved copies of one that fits."""
+    degrees = extent(modes)
+    density = (_MAX_POINTS / 2 / degrees.prod(dtype=float)) ** (1 / len(degrees))
+    shape = np.array([scipy.fft.next_fast_len(max(1, int(n)), real=True) for n in density * degrees])
+    copies = 1
+    while (
+        _overshoot(degrees, copies * shape) * swing > margin
+        and np.prod((copies + 1.0) * shape) <= _MAX_VISITED
+    ):
+        copies += 1
+    low, high = math.inf, -math.inf
+    if (overshoot := _overshoot(degrees, copies * shape)) * swing > 2 * margin:
+        return Minimum(high, low)
+    for offset in itertools.product(range(copies), repeat=len(shape)):
+        moved = coefficients * np.exp(2j * np.pi * (modes @ (np.array(offset) / copies / shape)))
+        values = on_grid(modes, moved, shape.tolist(), real=True)
+        low, high = min(low, values.min()), max(high, values.max())
+    return Minimum(low - overshoot * (high - low) / 2, low)
 
 
 def _refine(

@@ -1,6 +1,6 @@
 """Checks on arguments, with messages that name them."""
 
-from numbers import Integral, Real
+from numbers import Complex, Integral, Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,6 +54,8 @@ def finite_array(name: str, values: object) -> np.ndarray:
         array = np.asarray(values)
     except ValueError:
         raise ValueError(f"{name} is ragged; give every row the same length") from None
+    if array.dtype == object and all(isinstance(value, Complex) for value in array.flat):
+        array = array.astype(float if all(isinstance(value, Real) for value in array.flat) else complex)
     if array.dtype.kind not in "biufc":
         raise TypeError(f"{name} must hold numbers, not {values!r:.60}")
     if not np.isfinite(array).all():

@@ -58,7 +58,7 @@ class Problem:
         self._stated = None if alpha is None else _checks.bounds(alpha)
         lows = [self._lower_bound("nu", nu, self.nu), 0.0]
         if self._operator._singular:
-            self._f = _without_mean(f, self._f)
+            self._f = _without_mean(self._f)
         else:
             lows[1] = self._lower_bound("sigma", sigma, self.sigma)
         # A true α_*, found quickly, and perhaps a few times too small.
@@ -159,7 +159,8 @@ class Problem:
             raise ValueError(
                 f"cannot establish that {name} is positive: its smallest value found is {seen:.3g}, but the "
                 f"best lower bound is {low:.3g}. If you know that it is, state bounds on nu and sigma with "
-                "Problem(..., alpha=(lower, upper))."
+                "Problem(..., alpha=(lower, upper)); they must hold between any samples too. Rough samples "
+                "can be smoothed instead."
             )
         return low - g._error
 
@@ -199,7 +200,7 @@ def _as_series(name: str, datum: Datum, period: np.ndarray) -> Series:
                 f"{name} has period {datum.period}, but the box has period {period}; use one period"
             )
         moved = Series._of(datum.modes, datum.coefficients, period)
-        moved._error = datum._error
+        moved._error, moved._precision = datum._error, datum._precision
         return moved
     if callable(datum):
         return Series._sampled(_sampling.from_callable(name, datum, period), period)
@@ -208,14 +209,9 @@ def _as_series(name: str, datum: Datum, period: np.ndarray) -> Series:
     return Series._of(np.zeros((1, len(period)), np.int64), np.array([datum], complex), period)
 
 
-def _samples(datum: Datum) -> np.ndarray:
-    """The datum's own numbers, if it came as numbers."""
-    return np.zeros(0) if callable(datum) else np.asarray(datum)
-
-
-def _without_mean(datum: Datum, f: Series) -> Series:
-    """f with its mean removed, which must be no more than rounding."""
-    if abs(f._mean) > 32 * _sampling.precision(_samples(datum)) * f.norm(0) + f._error:
+def _without_mean(f: Series) -> Series:
+    """f with its mean removed, which must be no more than subtracting a large mean leaves behind."""
+    if abs(f._mean) > max(1e-11, 8 * f._precision) * f.norm(0) + f._error:
         mean = f._mean.real if f.is_real else f._mean
         raise ValueError(
             f"with sigma = 0, f must have zero mean, but its mean is {mean:.3g}. "
@@ -227,7 +223,7 @@ def _without_mean(datum: Datum, f: Series) -> Series:
 
 
 def _not_positive(name: str, datum: Datum, seen: float, high: float) -> str:
-    samples = _samples(datum)
+    samples = np.zeros(0) if callable(datum) else np.asarray(datum)
     if samples.size > 1 and samples.real.min() > _bounds.VANISHING * high:
         return (
             f"{name} must be positive. Its samples are, but their interpolant falls to {seen:.3g} between "

@@ -24,15 +24,16 @@ _OFFSET = (math.sqrt(5) - 1) / 2  # the part of a cell by which the check grid i
 
 
 class Sampled(NamedTuple):
-    """A series, whether it is real, and an estimate of its largest error."""
+    """A series, whether it is real, an estimate of its largest error, and the precision of its source."""
 
     modes: np.ndarray
     coefficients: np.ndarray
     real: bool
     error: float
+    precision: float
 
 
-def precision(values: np.ndarray) -> float:
+def _precision(values: np.ndarray) -> float:
     """The relative rounding error of these values, once they are held as float64."""
     return max(EPS, float(np.finfo(values.dtype).eps)) if values.dtype.kind in "fc" else EPS
 
@@ -57,13 +58,15 @@ def from_samples(name: str, samples: object) -> Sampled:
         raise ValueError(f"{name} must hold at least one sample along each axis, not shape {given.shape}")
     values = _double(given)
     for axis in range(values.ndim):
-        if _repeats_end_point(np.moveaxis(values, axis, 0), precision(given) * np.abs(values).max()):
+        if _repeats_end_point(np.moveaxis(values, axis, 0), _precision(given) * np.abs(values).max()):
             _warn(
                 f"{name} seems to repeat its end point along axis {axis}: the last sample equals the first. "
                 "Drop the last sample, or use np.linspace(0, period, n, endpoint=False)."
             )
     spectrum = spectrum_of(values)
-    return Sampled(*terms(spectrum, 2 * EPS * np.abs(spectrum).max()), np.isrealobj(values), 0.0)
+    return Sampled(
+        *terms(spectrum, 2 * EPS * np.abs(spectrum).max()), np.isrealobj(values), 0.0, _precision(given)
+    )
 
 
 def from_callable(name: str, g: Callable, period: np.ndarray) -> Sampled:
@@ -83,15 +86,17 @@ def from_callable(name: str, g: Callable, period: np.ndarray) -> Sampled:
         values = sample(axes)
         spectrum, size = spectrum_of(values), np.abs(values).max()
         slope = sum(n * np.abs(np.diff(values, axis=j)).max() for j, n in enumerate(shape))
-        tolerance = _NOISE * (sample.precision * size + EPS * slope)
+        tolerance = _NOISE * (sample.precision * (size + min(slope, 200 * size)) + EPS * slope)
         noise, mismatch, at_edge = np.zeros(dim), np.zeros(dim), np.zeros(dim, bool)
         for j, n in enumerate(shape):
             _check_ends(sample, axes, j, size)
             moved = sample([*axes[:j], axes[j] + _OFFSET / n, *axes[j + 1 :]])
-            difference = moved - _moved(values, j)
+            difference = moved - _moved(values, j, _OFFSET)
             noise[j] = np.abs(spectrum_of(difference)).max()
             profile = np.abs(np.moveaxis(difference, j, 0)).reshape(n, -1).max(axis=1)
-            mismatch[j], at_edge[j] = profile.max(), profile[2:-2].max(initial=0) < profile.max() / 2
+            mismatch[j], at_edge[j] = profile.max(), n > 16 and profile[2:-2].max() < profile.max() / 2
+        if mismatch.max() <= tolerance and dim > 1:  # a narrow bump can hide inside the cells
+            mismatch = np.maximum(mismatch, _mismatch_inside(sample, axes, values) / dim)
         rough = mismatch > tolerance
         if not rough.any():
             break
@@ -105,7 +110,7 @@ def from_callable(name: str, g: Callable, period: np.ndarray) -> Sampled:
     threshold = 2 * noise.max() + EPS * np.abs(spectrum).max()
     dropped = scipy.fft.ifftn(np.where(np.abs(spectrum) > threshold, 0, spectrum), norm="forward")
     error = 2 * (mismatch.sum() + np.abs(dropped).max())
-    return Sampled(*terms(spectrum, threshold), np.isrealobj(values), float(error))
+    return Sampled(*terms(spectrum, threshold), np.isrealobj(values), float(error), sample.precision)
 
 
 class _Sampler:
@@ -132,7 +137,7 @@ class _Sampler:
         with np.errstate(all="ignore"):
             values = self._g(*points) if self.takes_arrays else self._pointwise(points)
         values = _checks.finite_array(self.name, values)
-        self.precision = max(self.precision, precision(values))
+        self.precision = max(self.precision, _precision(values))
         return np.broadcast_to(_double(values), points[0].shape).reshape(grid[0].shape)
 
     def _pointwise(self, points: list[np.ndarray]) -> np.ndarray:
@@ -144,8 +149,8 @@ class _Sampler:
         except (TypeError, AttributeError, IndexError):  # perhaps it takes nothing but arrays
             try:
                 results = [np.ravel(self._g(*x[:, None]))[0] for x in np.transpose(points)]
-            except TypeError as error:
-                message = f"{self.name} cannot be called with {len(points)} coordinates, one per dimension"
+            except (TypeError, IndexError) as error:
+                message = f"{self.name} cannot be called with {len(points)} coordinates, one argument each"
                 raise TypeError(f"{message}: {error}") from error
         values = _checks.finite_array(self.name, results)
         if values.size != len(results):
@@ -162,13 +167,27 @@ def _double(values: np.ndarray) -> np.ndarray:
     return values.real.astype(float, copy=False)
 
 
-def _moved(values: np.ndarray, axis: int) -> np.ndarray:
-    """The interpolant of `values` on the grid moved along `axis`, whose length is even."""
-    n = values.shape[axis]
-    phase = np.exp(2j * np.pi * _OFFSET * scipy.fft.fftfreq(n))
-    phase[n // 2] = phase[n // 2].real
+def _moved(values: np.ndarray, axis: int, offset: float) -> np.ndarray:
+    """The interpolant of `values` on the grid moved by part of a cell along `axis`, whose length is even."""
+    if np.iscomplexobj(values):
+        return _moved(values.real, axis, offset) + 1j * _moved(values.imag, axis, offset)
+    phase = np.exp(2j * np.pi * offset * scipy.fft.rfftfreq(values.shape[axis]))
     phase = phase.reshape(-1, *[1] * (values.ndim - axis - 1))
-    return scipy.fft.ifft(phase * scipy.fft.fft(values, axis=axis), axis=axis)
+    return scipy.fft.irfft(phase * scipy.fft.rfft(values, axis=axis), axis=axis)
+
+
+def _mismatch_inside(sample: _Sampler, axes: list[np.ndarray], values: np.ndarray) -> float:
+    """The interpolant's largest error at the cells' centres and, on a small grid, elsewhere in them."""
+    count = min(2 ** (values.ndim - 1), 2**19 // values.size) if sample.takes_arrays else 1
+    worst, offsets = 0.0, np.random.default_rng(0).uniform(0.1, 0.9, (max(1, count), values.ndim))
+    offsets[0] = 0.5
+    for offset in offsets:
+        expected = values
+        for axis, part in enumerate(offset):
+            expected = _moved(expected, axis, part)
+        found = sample([x + part / len(x) for x, part in zip(axes, offset, strict=True)])
+        worst = max(worst, np.abs(found - expected).max())
+    return worst
 
 
 def _check_ends(sample: _Sampler, axes: list[np.ndarray], axis: int, size: float) -> None:

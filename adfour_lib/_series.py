@@ -57,6 +57,7 @@ class Series:
     def _set(self, modes: np.ndarray, coefficients: np.ndarray, period: np.ndarray) -> None:
         self._modes, self._coefficients, self._period = modes, coefficients, period
         self._error = 0.0  # the estimated largest difference from the function that was sampled
+        self._precision = _checks.EPS  # of the samples
 
     @classmethod
     def _of(
@@ -73,7 +74,7 @@ class Series:
     def _sampled(cls, sampled: _sampling.Sampled, period: ArrayLike) -> Series:
         series = cls(sampled.modes, sampled.coefficients, period=period)
         series = series._real_part() if sampled.real else series
-        series._error = sampled.error
+        series._error, series._precision = sampled.error, sampled.precision
         return series
 
     @classmethod
@@ -253,10 +254,11 @@ class Series:
     def _gradient_norm(self) -> float:
         return length(np.sqrt(self._squares) * self._coefficients)
 
-    def _imaginary_part(self) -> float:
-        """The size of the imaginary part, relative to the whole."""
+    def _imaginary_part(self, s: float = 0) -> float:
+        """The H^s norm of the imaginary part, relative to the whole."""
         mirrored = self._coefficients[::-1] if self._is_symmetric else self.at(-self._modes)
-        return length(self._coefficients - mirrored.conj()) / 2 / (length(self._coefficients) or 1)
+        difference = self._coefficients - mirrored.conj()
+        return self._with(difference).norm(s) / 2 / self.norm(s) if difference.any() else 0.0
 
     def _real_part(self) -> Series:
         whole = self

@@ -21,6 +21,9 @@ import adfour_lib as af
         (lambda x, y: 1.0001 + sin(x - 1) * cos(y - 2), 1, 1e-4, 2.0001),
         (lambda x, y, z: exp(sin(x - 1) * cos(y) + cos(z)), 1, exp(-2), exp(2)),
         (cosines(1, np.eye(50, dtype=int), 0.01), 1.2, 0.5, 1.5),
+        (af.Series(np.outer(range(-15, 16), range(1, 41)), iv(range(-15, 16), 1)), 1, exp(-1), exp(1)),
+        # 1 + cos(t)/2 + cos 2t is least where cos t = −1/8; its strongest wave is not its longest.
+        (cosines(1.1, np.outer([1, 2], [3, 5, 7, 2, 9]), [0.5, 1]), 1, 0.1 - 1 / 32, 2.6),
     ],
 )
 def test_alpha_is_true_and_within_a_percent(nu, sigma, low, high):
@@ -38,6 +41,24 @@ def test_alpha_against_an_optimiser(seed, dim):
     # Lowered until it almost vanishes, where the sum of the amplitudes says nothing.
     lower = af.Problem(g - 0.999 * least, 10, 1).alpha[0]
     assert 0.99e-3 * least <= lower <= 1e-3 * least
+
+
+def test_rough_samples_in_three_dimensions():
+    x = (np.arange(32) / 32 - 0.5) ** 2
+    problem = af.Problem(1 + 2 * (x[:, None, None] + x[:, None] + x < 0.1), 1, 1)
+    assert 0 < problem._lower <= problem.nu.to_grid(135).min() < 0.5
+
+
+def test_stated_bounds_are_checked_on_a_grid():
+    with pytest.raises(ValueError, match="does not bound nu"):
+        af.Problem(lambda x: 1 - 0.9 * exp(-1e4 * (x - 2) ** 2), 1, 1, alpha=(0.9, 1))
+
+
+def test_a_mean_that_is_only_rounding_counts_as_zero():
+    samples = 3000 + np.random.default_rng(0).normal(size=(32, 32))
+    samples -= samples.mean()
+    for f in (samples, af.Series.from_grid(np.float32(samples))):
+        assert af.Problem(1, 0, f).f.at([[0, 0]]) == 0
 
 
 def test_the_dimension_is_inferred():
@@ -60,13 +81,14 @@ def test_manufactured_f_in_closed_form():
 
 
 def test_bounds_can_be_stated_where_no_grid_fits():
-    orders, waves = reference.cube(12, 1), np.random.default_rng(0).integers(-9, 10, (1, 30))
-    nu = af.Series(orders * waves, iv(orders.ravel(), 1))  # exp(cos(w·x))
+    # The mean of exp(1.5 cos x_j) over 30 axes.
+    orders, axes = np.arange(-16, 17), np.eye(30, dtype=int)
+    nu = af.Series(np.kron(axes, orders[:, None]), np.tile(iv(orders, 1.5), 30) / 30)
     with pytest.raises(ValueError, match=r"cannot establish that nu is positive.*alpha="):
         af.Problem(nu, 1, 1)
-    assert af.Problem(nu, 1, 1, alpha=(0.36, 2.72)).alpha == (0.36, 2.72)
+    assert af.Problem(nu, 1, 1, alpha=(0.22, 4.49)).alpha == (0.22, 4.49)
     with pytest.raises(ValueError, match="does not bound nu"):
-        af.Problem(nu, 1, 1, alpha=(0.9, 2.72))
+        af.Problem(nu, 1, 1, alpha=(0.9, 4.49))
 
 
 @pytest.mark.parametrize(

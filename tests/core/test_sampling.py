@@ -54,6 +54,14 @@ def test_a_narrow_bump_is_found(centre):
     assert_allclose(series([centre, centre + width]), [2, 1 + 1 / math.e], rtol=1e-10)
 
 
+def test_a_bump_inside_a_cell_is_not_passed_over():
+    def g(*x):
+        return 1 + exp(120 * sum(cos(axis - pi / 8) - 1 for axis in x))
+
+    with pytest.raises(ValueError, match="sampling limit"):
+        af.Series.from_function(g, dim=5)
+
+
 def test_a_function_of_arrays_alone():
     def g(x):
         out = np.ones(len(x))
@@ -67,6 +75,7 @@ def test_a_single_precision_function():
     series = af.Series.from_function(lambda x: np.float32(exp(sin(x))))
     assert len(series) < 25
     assert_allclose(series(POINTS[0]), exp(sin(POINTS[0])), atol=1e-6)
+    assert len(af.Series.from_function(lambda x: sin(3 * np.float32(x)))) == 2
 
 
 @pytest.mark.parametrize(
@@ -78,6 +87,8 @@ def test_a_single_precision_function():
         (lambda x: 1.0 + (abs(x - 3) < 1), "too rough.*grid samples"),
         (lambda x: 1 / x, "NaN or infinity"),
         (lambda x: math.log(sin(x)), "fails in the box"),
+        (lambda x: np.float32(1 + (abs(x - 3) < 1)), "too rough"),
+        (lambda p: sin(p[0]) * cos(p[1]), "one argument each"),
         (lambda x: None, "must hold numbers"),
         (lambda x: [x, x], "one number at each point"),
     ],
