@@ -65,7 +65,7 @@ def sums(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     for start in range(0, len(second), step):
         result = union(result, (first[:, None] + second[start : start + step]).reshape(-1, dim))
         if result.size > MAX_COORDINATES // 8:
-            raise TooLarge(f"the enriched set has over {len(result):,} modes; use a smaller radius")
+            raise TooLarge(f"the enriched set has over {len(result):,} modes, and needs a smaller radius")
     return result
 
 
@@ -94,7 +94,7 @@ def ball(radius: float, dim: int) -> np.ndarray:
         reach = np.floor(np.sqrt(room))
         if (2 * reach + 1).sum() * dim > MAX_COORDINATES // 8:
             raise TooLarge(
-                f"a ball of radius {radius:g} in {dim} dimensions is too large; use a smaller radius"
+                f"a ball of radius {radius:g} in {dim} dimensions is too large, and needs a smaller radius"
             )
         parent, entry = ranges(-reach.astype(np.int64), reach.astype(np.int64) + 1)
         modes, room = np.column_stack([modes[parent], entry]), room[parent] - entry**2

@@ -61,7 +61,7 @@ class Run:
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         if isinstance(error, TooLarge):
-            self.fail(f"met its limit on memory: {error}. Raise tol, or try solve")
+            self.fail(f"met its limit on memory: {error}. Try solve, which needs far less")
 
     def residual(self, v: Series) -> Series:
         """RES, or F-RES if the run has a γ."""

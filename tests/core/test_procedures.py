@@ -128,10 +128,20 @@ def test_inverse_tail_against_a_dense_inverse():
     problem, modes = af.Problem(cosines(1, [[1], [2]], [0.4, 0.2], 1), 1, 1), cube(300, 1)
     inverse, distance = np.linalg.inv(problem.operator.section(modes)), np.abs(modes - modes.T)
     tails = [np.abs(np.linalg.eigvalsh(inverse * (distance > J))).max() for J in range(7)]
-    # The norm grows with the section, by under 1% from the library's 400 modes to these 601.
+    # The norm grows with the section, and these 601 modes are within 1% of the limit.
     assert_allclose([af.inverse_tail(problem, J) for J in range(7)], tails, rtol=1e-2)
     target = np.sqrt((1 - 0.999**2) / np.prod(problem.alpha))
     assert af.enrichment_radius(problem, 0.999) == np.flatnonzero(np.array(tails) <= target)[0]
+
+
+@pytest.mark.parametrize("wave", [[1], [90], [1, 1]])
+def test_the_tail_far_from_the_origin(wave):
+    # 1/(1 + cos(t)/2) has the coefficients (−z)^|n| · 2/√3, with z = 2 − √3.
+    problem, z = af.Problem(cosines(1, [wave], 0.5), 1, 1), 2 - np.sqrt(3)
+    tails = 4 / np.sqrt(3) * z ** np.arange(1, 9) / (1 - z)
+    waves = np.flatnonzero(tails <= np.sqrt((1 - 0.9**2) / 0.75))[0]
+    assert af.enrichment_radius(problem, 0.9) == np.ceil(waves * np.linalg.norm(wave))
+    assert af.inverse_tail(problem, 0) >= tails[0] * (1 - 1e-9)
 
 
 def test_the_radius_where_no_section_fits():
