@@ -29,6 +29,7 @@ class BoxSpace(Space):
         # Within the box, an error of a thousandth in A only slows the outer steps a little.
         self._main_shifts = extent(self.stencil.shifts[: self.stencil.needed(1e-3 * problem._lower)])
         self._max_points, self._widths, self._next = max_points, -1 + 0 * widths, widths
+        self._earlier = 0 * widths, np.zeros(len(widths))  # a box, and the log of the residual beyond it
         self._expected = 1e-5  # the residual that the next box is likely to leave
         self._active, self.x = (self._f_modes[:0], self.x) if start is None else self._vector(start, 1)
 
@@ -48,15 +49,19 @@ class BoxSpace(Space):
 
     def _plan(self, residual: np.ndarray, goal: float) -> None:
         """Widen each axis beyond which too much residual lies, supposing that it decays exponentially."""
-        outside = np.array(
-            [residual[np.abs(k) > n].sum() for k, n in zip(self._rows.T, self._widths, strict=True)]
-        )
-        allowed = UNMARKED * goal / math.sqrt(len(outside))
-        decay = np.log(np.sqrt(outside).clip(allowed, max(0.5, allowed)))
-        growth = np.where(outside > allowed**2, (1.05 * math.log(allowed) / decay).clip(1.15, 2.5), 1)
-        for power in (1, 0.5, 0.25):  # near the limit on memory, take smaller steps
-            self._next = np.ceil(np.maximum(self._widths, outside > allowed**2) * growth**power).astype(int)
-            self._expected = float(np.exp(decay * growth**power).max())
+        beyond = (residual[np.abs(k) > n].sum() for k, n in zip(self._rows.T, self._widths, strict=True))
+        allowed = UNMARKED * goal / math.sqrt(len(self._widths))
+        level = np.log(np.sqrt(list(beyond)).clip(allowed))
+        widths, (earlier, earlier_level) = np.maximum(self._widths, 1), self._earlier
+        # The decay per mode since the previous box; or, for the first, since the origin.
+        rate = np.maximum(earlier_level - level, 0.7) / np.maximum(widths - earlier, 1)
+        # A box that is wide only because f is says little about the decay, so its first step is short.
+        longest = 1.5 * widths if earlier.any() else np.minimum(1.5 * widths, 8 * self._shifts + widths / 10)
+        wanted = np.clip((level - 1.05 * math.log(allowed)) / rate, widths / 20, longest)
+        self._earlier = self._widths, level
+        for share in (1, 0.4, 0.15):  # near the limit on memory, take smaller steps
+            step = np.ceil(share * wanted * (level > np.log(1.001 * allowed))).astype(int)
+            self._next, self._expected = self._widths + step, float(np.exp(level - rate * step).max())
             if volume(self._next + self._shifts) <= self._max_points:
                 break
 

@@ -57,8 +57,8 @@ def _field(solution: Solution, ax: Axes) -> None:
     else:
         (left, bottom), (right, top) = -u.period / shape / 2, u.period * (1 - 0.5 / shape)
         image = ax.imshow(values.real.T, origin="lower", extent=(left, right, bottom, top), aspect="auto")
-        ax.figure.colorbar(image, ax=ax, label="$u$" if u.is_real else "real part of $u$")
-        ax.set(xlabel="$x$", ylabel="$y$")
+        ax.figure.colorbar(image, ax=ax)
+        ax.set(xlabel="$x$", ylabel="$y$", title="$u$" if u.is_real else "real part of $u$")
         ax.grid(False)
 
 
@@ -79,7 +79,8 @@ def _modes(solution: Solution, ax: Axes) -> None:
         modes, sizes = modes[order], sizes[order]
         area = np.clip((150 / (1 + np.ptp(modes[:, [i, j]]))) ** 2, 1, 40)
         dots = ax.scatter(modes[:, i], modes[:, j], area, sizes, marker="s", norm=LogNorm(), linewidths=0)
-        ax.figure.colorbar(dots, ax=ax, label=r"$|\hat u_k|$")
+        ax.figure.colorbar(dots, ax=ax)
+        ax.set_title(r"$|\hat u_k|$")
 
 
 def _convergence(solution: Solution, ax: Axes) -> None:

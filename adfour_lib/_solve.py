@@ -18,6 +18,10 @@ from ._vectors import cutoff, energies
 _MAX_MODES = 2_000_000
 _MARGIN = 0.99  # of the tolerance, so that another way of summing the residual also finds it met
 
+_INDEFINITE = (
+    "stalled far above rounding level. Check that nu and sigma are positive, and any bounds you stated"
+)
+
 
 def solve(
     problem: Problem,
@@ -72,10 +76,10 @@ def solve(
         history.add(Iterate(0, size, 0))
         space = choice.first()
         while size and rtol < 1 and max(space.residual, floor := space.rounding()) > goal:
-            if space.residual <= floor or (
-                len(history) > 8 and len({step.size for step in history[-8:]}) == 1
-            ):
+            if space.residual <= floor:
                 return space, history, noise
+            if len(history) > 8 and len({step.size for step in history[-8:]}) == 1:
+                return space, history, noise if space.residual < 1e3 * floor else _INDEFINITE
             if len(history) > max_iterations:
                 return space, history, f"met max_iterations={max_iterations}. Raise max_iterations or rtol"
             if (

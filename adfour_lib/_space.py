@@ -8,7 +8,7 @@ import numpy as np
 from ._checks import EPS
 from ._problem import Problem
 from ._series import Series
-from ._vectors import cutoff, energies, to_series, to_vector
+from ._vectors import energies, to_series, to_vector
 
 # Shares of the tolerance, found by experiment.
 UNMARKED = 0.5  # left outside the active set
@@ -20,7 +20,10 @@ class Space(ABC):
     """An iterate `x` on modes with the given `squares` |k|², and a bound `residual` on its residual."""
 
     def __init__(self, problem: Problem) -> None:
-        self.stencil, self.paired = problem.operator._stencil, problem.f.is_real
+        self.stencil, self.paired = (
+            problem.operator._stencil,
+            problem.f.is_real and problem.f._imaginary_part(-1) <= 16 * EPS,
+        )
         self._scale = problem.f.norm(-1) or 1.0
         self._f_modes, self._load = self._vector(problem.f, -1)
         # At high contrast a small residual can hide a large error, which would spoil the coarsening.
@@ -44,16 +47,25 @@ class Space(ABC):
         best, sizes, room = (self.x, self.residual), energies(self.x), goal**2 - self.residual**2
         if room <= 0 or not sizes.any():
             return best
-        budget = 0.7 * room / self.stencil.diagonal(self.squares.max()) ** 2
-        for _ in range(5):
-            x = np.where(sizes >= cutoff(sizes, budget)[1], self.x, 0)
+        # Dropping the `count` smallest terms adds about `added[count - 1]` to the squared residual.
+        order = np.argsort(sizes)
+        added = np.cumsum((sizes * self.stencil.diagonal(self.squares) ** 2)[order])
+        safe, unsafe, budget = 0, len(sizes) + 1, 0.7 * room
+        for trial in range(20):
+            count = int(np.clip(np.searchsorted(added, budget, side="right"), safe + 1, unsafe - 1))
+            if trial > 2:  # the estimate is a poor guide here, so bisect
+                count = (safe + unsafe) // 2
+            # Terms that are equal up to rounding stay together, on every machine.
+            x = self.x * (sizes > (1 - 1e-6) * sizes[order[count]]) if count < len(sizes) else 0 * self.x
             residual = self.residual_of(x)
             used = (residual**2 - self.residual**2) / room
             if used <= 1:
-                best = x, residual
-                if used > 0.25:
-                    break
-            budget *= 0.6 / max(used, 0.01)
+                best, safe = (x, residual), count
+            else:
+                unsafe = count
+            if 0.3 < used <= 1 or unsafe - safe <= 1 + (len(sizes) - safe) // 50:
+                break
+            budget = added[count - 1] * 0.65 / max(used, 1e-3)
         return best
 
     def count(self, x: np.ndarray) -> int:

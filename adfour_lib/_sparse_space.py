@@ -85,6 +85,7 @@ class SparseSpace(Space):
         """How many shifts each column needs, so that the products skipped stay within their share."""
         if self._least_reach == len(self.stencil.shifts):
             return self._least_reach
+        goal = max(goal, 1e-4 * self.residual)  # no finer than this step can use
         self._negligible, sizes = min(self._negligible, SKIPPED * goal), np.abs(x)
         least = np.maximum(self._columns.reach, self._least_reach)
         while True:

@@ -36,6 +36,12 @@ def check(problem, rtol):
     return solution
 
 
+def excess(u, accurate):
+    """The modes of u over the fewest that give the same H¹ error."""
+    tails = np.cumsum(np.sort(np.abs(accurate.normalized(1)) ** 2))
+    return len(u) / np.count_nonzero(tails > (u - accurate).norm(1) ** 2)
+
+
 @settings(max_examples=30, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(seeds, st.integers(1, 3), st.sampled_from([1.5, 100, 1e4]), st.sampled_from([1e-2, 1e-5, 1e-10]))
 def test_the_error_bound_holds(route, seed, dim, contrast, rtol):
@@ -97,9 +103,30 @@ def test_ridges_in_a_thousand_dimensions_are_a_plane_problem():
 def test_the_modes_are_nearly_the_fewest(nu):
     dim = af.Problem(nu, 1, 1).dim
     problem = af.Problem(nu, 1, cosines(0, [[1] * dim], 1))
-    u, accurate = af.solve(problem, 1e-5).u, af.solve(problem, 1e-7).u
-    tails = np.cumsum(np.sort(np.abs(accurate.normalized(1)) ** 2))
-    assert len(u) <= 1.5 * np.count_nonzero(tails > (u - accurate).norm(1) ** 2)
+    assert excess(af.solve(problem, 1e-5).u, af.solve(problem, 1e-7).u) <= 1.5
+
+
+def test_coarsening_where_long_waves_weigh_most():
+    data = (
+        lambda x, y: 1 + cos(x + 100 * y) / 2,
+        lambda x, y: 100 + 50 * cos(200 * y),
+        lambda x, y: 1 + cos(2 * x + 100 * y),
+    )
+    problem = af.Problem(*data, period=(2 * pi, pi / 50))
+    assert excess(af.solve(problem, 1e-6).u, af.solve(problem, 1e-9).u) <= 1.5
+
+
+def test_a_wide_load_does_not_inflate_the_box():
+    problem = af.Problem(
+        lambda x, y: 2 + cos(x) * cos(y), 1, np.random.default_rng(0).normal(size=(256, 256))
+    )
+    solution = af.solve(problem)
+    assert solution.history[-1].largest <= 1.5 * len(solution.u)
+
+
+def test_an_imaginary_part_that_matters_only_in_the_dual_norm():
+    problem = af.Problem(1, 1, af.Series([10**6, -(10**6), 1], [1, 1, 3e-15]))
+    assert reference.residual_norm(problem, af.solve(problem).u) <= 1e-10 * problem.f.norm(-1)
 
 
 @pytest.mark.parametrize("period", [1e-3, 2 * pi, 1e3])
