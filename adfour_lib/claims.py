@@ -55,7 +55,7 @@ _HEADINGS = {
     "out of range": "Out of range for these parameters",
 }
 _FIELDS = {"text": "", "printed": "Printed", "right": "Right", "step": "The gap", "repair": "What survives"}
-_WEIGHTS = ("algorithm", "rate", "statement", "misprint")
+_WEIGHTS = ("algorithm", "rate", "statement", "misprint", "consequence")
 _NOISE = 1e-10  # Smaller values may be rounding noise, so their digits are not shown.
 _TIGHT = 1e-6  # A tolerance this small is taken to allow for rounding only.
 
@@ -207,7 +207,7 @@ def corrected(
     right: str,
     fails: Comparison,
     holds: Comparison,
-    weight: Literal["algorithm", "rate", "statement", "misprint"] = "statement",
+    weight: Literal["algorithm", "rate", "statement", "misprint", "consequence"] = "statement",
     exposed: bool = True,
     applies: bool = True,
 ) -> None:
@@ -222,7 +222,8 @@ def corrected(
     fails, holds
         The check of the printed form, each part of which must fail, and that of the right form.
     weight
-        What the correction changes, which decides its place on the corrections page.
+        What the correction changes, which decides its place on the corrections page. A "consequence" of
+        an error recorded elsewhere appears in the ledger only.
     exposed
         False where the notebook's parameters do not tell the two forms apart. The right form is still
         checked, and the record is marked out of range.

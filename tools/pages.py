@@ -49,8 +49,9 @@ def tally(claims: list[Record], statements: Statements) -> str:
     counts = Counter(verdict(id, claims) for id in statements)
     corrected = [claim for claim in claims if claim["verdict"] == "corrected"]
     slight = counts["corrected"] - len({claim["id"] for claim in corrected if claim["weight"] != "misprint"})
+    gaps = sum(verdict(id, claims) == "holds" and _has_gap(id, claims) for id in statements)
     words = {
-        "holds": "hold as printed",
+        "holds": "hold as printed" + (f", {gaps} of them with a gap in the argument" if gaps else ""),
         "corrected": "hold once corrected" + (f", {slight} of them for a misprint alone" if slight else ""),
         "definition": "definitions, linked to their code",
         "untestable": "not testable numerically",
@@ -70,6 +71,7 @@ def ledger(claims: list[Record], statements: Statements) -> str:
             about = f"Section {statement['section']}, {statement['kind']}"
             about += f", `{statement['label']}`" if "label" in statement else ""
             head = f"({_row(id)})=\n**{_title(statement)}**\n\n{about}\n\n{_badge(name, VERDICTS[name])}"
+            head += "\n\n" + _badge("gap", "With a gap in the argument") if _has_gap(id, claims) else ""
             own = [claim for claim in claims if claim["id"] == id and claim["verdict"] != "typo"]
             rows.append([head, "\n\n".join(_div("record", _body(c, "{py:obj}"), _link(c)) for c in own)])
         parts += [
@@ -95,6 +97,10 @@ def slips(claims: list[Record], statements: Statements) -> str:
         for c in _select(claims, statements, ["misprint", "typo"])
     ]
     return _table("slips", ["Where", "Printed", "Right"], rows) if rows else "None."
+
+
+def _has_gap(id: str, claims: list[Record]) -> bool:
+    return any((claim["id"], claim["verdict"]) == (id, "gap") for claim in claims)
 
 
 def _select(claims: list[Record], statements: Statements, kinds: list[str]) -> list[Record]:
