@@ -17,7 +17,7 @@ class BoxSpace(Space):
     """Widens its box along each axis as the residual asks. The first box has half-widths `widths`."""
 
     _r: np.ndarray  # the residual, on the larger box that the active one reaches
-    _own_rows: np.ndarray  # where the active modes lie in that larger box
+    _product: Grid  # from the active box to that larger one
 
     def __init__(
         self, problem: Problem, start: Series | None, goal: float, widths: np.ndarray, max_points: int
@@ -37,7 +37,7 @@ class BoxSpace(Space):
         if (self._next != self._widths).any():
             self._resize(self._next)
         tolerance = max(self._unsolved * goal, self._expected / 10 if len(self.x) > 500 else 0)
-        rhs = self._r[self._own_rows]
+        rhs = self._r[self._product.own_rows]
         self.x = self.x + conjugate_gradients(self._section, self._precondition, rhs, tolerance)[0]
         self._r = self._rhs - self._product(self.x)
         self.residual = length(self._r) + self._dropped * length(self.x)
@@ -78,7 +78,7 @@ class BoxSpace(Space):
         x[place_in_box(self._active, widths, self.paired)] = self.x
         self._rhs[place_in_box(self._f_modes, reached, self.paired)] = self._load
         self._r = self._rhs - self._product(x) if len(self.x) else self._rhs
-        self._own_rows, layout = place_in_box(active, reached, self.paired), self._section.rows
+        layout = self._section.rows
         self.x, self.squares, self._active, self._rows, self._widths = x, layout.squares, active, rows, widths
 
         # The same operator with the reciprocal coefficients, between two diagonal scalings, is close to

@@ -39,7 +39,7 @@ class Layout:
 
     def __init__(self, modes: np.ndarray, unit: np.ndarray, shape: tuple[int, ...], paired: bool) -> None:
         self.shape, self.paired = shape, paired
-        self.stored = (*shape[:-1], shape[-1] // 2 + 1) if paired else shape
+        self.stored = (*shape[:-1], int(modes[:, -1].max()) + 1) if paired else shape
         self.index = flat_index(modes, self.stored)
         # A real FFT leaves out the modes with a negative last entry, but not those where it is zero.
         self.plane = np.flatnonzero(modes[:, -1] == 0) if paired else self.index[:0]
@@ -48,6 +48,12 @@ class Layout:
         self.squares = np.einsum("jn,jn->n", waves, waves)
         self.factors = np.concatenate([1j * waves, np.ones((1, len(modes)))]) / np.sqrt(1 + self.squares)
         self.scale = pairing(self.squares, paired)
+
+    def positions(self, other: "Layout") -> np.ndarray:
+        """Where the modes of another layout on this grid come among these modes, which must include them."""
+        position = np.empty(self.stored, np.int64)
+        position.reshape(-1)[self.index] = np.arange(len(self.index))
+        return position[..., : other.stored[-1]].ravel()[other.index]
 
 
 class Grid:
@@ -64,7 +70,12 @@ class Grid:
         every = [nu] * dim + [sigma]
         varying = [j for j, field in enumerate(every) if isinstance(field, np.ndarray)]
         groups = [varying] if varying and math.prod(rows.shape) <= 2**12 else [[j] for j in varying]
-        groups += [[j] for j in range(dim + 1) if j not in varying]
+        # A constant field needs no transform: it adds to the diagonal.
+        constant = [j for j in range(dim + 1) if j not in varying]
+        self._diagonal = (
+            np.array([every[j] for j in constant], float) @ np.abs(columns.factors[constant]) ** 2
+        )
+        self.own_rows = slice(None) if rows is columns else rows.positions(columns)
         self._passes = [
             (
                 columns.factors[group] / columns.scale,
@@ -77,17 +88,18 @@ class Grid:
     def __call__(self, x: np.ndarray) -> np.ndarray:
         rows, columns = self.rows, self._columns
         y = np.zeros(len(rows.index), complex)
+        y[self.own_rows] = self._diagonal * x
         for inward, field, outward in self._passes:
             spectra = np.zeros((len(inward), math.prod(columns.stored)), complex)
             for spectrum, terms in zip(spectra, inward * x, strict=True):
                 spectrum[columns.mirror] = terms.take(columns.plane).conj()
                 spectrum[columns.index] = terms
-            spectra = self._times(field, spectra) if isinstance(field, np.ndarray) else field * spectra
+            spectra = self._times(field, spectra)
             for terms in outward * spectra.take(rows.index, axis=1):
                 y += terms
         return y
 
-    def _times(self, field: np.ndarray, spectra: np.ndarray) -> np.ndarray:
+    def _times(self, field: Field, spectra: np.ndarray) -> np.ndarray:
         """The spectra of the products with `field`. One axis at a time, the calls cost less than `rfftn`."""
         layout, fft = self._columns, scipy.fft
         options = {"norm": "forward", "overwrite_x": True, "workers": workers(spectra.size)}
@@ -96,7 +108,7 @@ class Grid:
             array = fft.ifft(array, axis=axis, **options)
         array = (fft.irfft if layout.paired else fft.ifft)(array, layout.shape[-1], **options)
         array *= field
-        array = (fft.rfft if layout.paired else fft.fft)(array, **options)
+        array = (fft.rfft if layout.paired else fft.fft)(array, **options)[..., : self.rows.stored[-1]]
         for axis in axes:
             array = fft.fft(array, axis=axis, **options)
         return array.reshape(len(spectra), -1)

@@ -18,18 +18,16 @@ def reduced(g: Series) -> tuple[np.ndarray, np.ndarray]:
     axes = np.flatnonzero(divisors)
     modes, frame = g.modes[:, axes] // divisors[axes], np.zeros((len(axes), g.dim))
     frame[np.arange(len(axes)), axes] = divisors[axes]
-    if (
-        len(axes) > 1
-        and len(modes) < 10_000
-        and len(basis := _strongest_waves(modes, g.coefficients)) <= _MAX_RANK
-    ):
-        fractions = modes @ np.linalg.pinv(basis)
-        for denominator in range(1, 7):
-            coordinates = np.rint(denominator * fractions).astype(np.int64)
-            if np.array_equal(coordinates @ basis, denominator * modes):
-                if volume(extent(coordinates)) < volume(extent(modes)):
-                    return coordinates, basis @ frame / denominator
-                break
+    # A search would take longer than a small grid does, and thousands of modes seldom lie on a ridge.
+    small = len(axes) == 1 or (len(axes) == 2 and volume(extent(modes)) < 2**13)
+    if small or len(modes) > 10_000 or len(basis := _strongest_waves(modes, g.coefficients)) > _MAX_RANK:
+        return modes, frame
+    fractions = modes @ np.linalg.pinv(basis)
+    for denominator in range(1, 7):
+        coordinates = np.rint(denominator * fractions).astype(np.int64)
+        exact = np.array_equal(coordinates @ basis, denominator * modes)
+        if exact and volume(extent(coordinates)) < volume(extent(modes)):
+            return coordinates, basis @ frame / denominator
     return modes, frame
 
 
