@@ -17,6 +17,7 @@ class BoxSpace(Space):
     """Widens its box along each axis as the residual asks. The first box has half-widths `widths`."""
 
     _r: np.ndarray  # the residual, on the larger box that the active one reaches
+    _rows: np.ndarray  # the modes of that larger box
     _product: Grid  # from the active box to that larger one
 
     def __init__(
@@ -26,8 +27,8 @@ class BoxSpace(Space):
         needed = self.stencil.needed(SKIPPED * goal * problem._lower / 2)
         self._dropped, self.stencil = float(self.stencil.sizes[needed:].sum()), self.stencil.head(needed)
         self._shifts, self._f_extent = extent(self.stencil.shifts), extent(self._f_modes)
-        # Within the box, an error of a thousandth in A only slows the outer steps a little.
-        self._main_shifts = extent(self.stencil.shifts[: self.stencil.needed(1e-3 * problem._lower)])
+        # Within the box, an error of a hundredth in A only slows the outer steps a little.
+        self._main_shifts = extent(self.stencil.shifts[: self.stencil.needed(1e-2 * problem._lower)])
         self._max_points, self._widths, self._next = max_points, -1 + 0 * widths, widths
         self._earlier = 0 * widths, np.zeros(len(widths))  # a box, and the log of the residual beyond it
         self._expected = 1e-5  # the residual that the next box is likely to leave
@@ -36,7 +37,7 @@ class BoxSpace(Space):
     def step(self, goal: float) -> None:
         if (self._next != self._widths).any():
             self._resize(self._next)
-        tolerance = max(self._unsolved * goal, self._expected / 10 if len(self.x) > 500 else 0)
+        tolerance = max(self._unsolved * goal, self._expected / 10 if len(self.x) > 200 else 0)
         rhs = self._r[self._product.own_rows]
         self.x = self.x + conjugate_gradients(self._section, self._precondition, rhs, tolerance)[0]
         self._r = self._rhs - self._product(self.x)
@@ -77,7 +78,12 @@ class BoxSpace(Space):
         x, self._rhs = np.zeros(len(active), complex), np.zeros(len(rows), complex)
         x[place_in_box(self._active, widths, self.paired)] = self.x
         self._rhs[place_in_box(self._f_modes, reached, self.paired)] = self._load
-        self._r = self._rhs - self._product(x) if len(self.x) else self._rhs
+        if self._widths[0] < 0:  # the first box
+            r = self._rhs - self._product(x) if len(self.x) else self._rhs
+        else:
+            r = np.zeros(len(rows), complex)
+            r[place_in_box(self._rows, reached, self.paired)] = self._r
+        self._r = r
         layout = self._section.rows
         self.x, self.squares, self._active, self._rows, self._widths = x, layout.squares, active, rows, widths
 

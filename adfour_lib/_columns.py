@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 import scipy.sparse
 
+from ._geometry import Geometry
 from ._modes import MAX_COORDINATES, TooLarge, ranges
 from ._stencil import Stencil
 from ._vectors import Linear
@@ -32,6 +33,12 @@ def with_fresh_keys(run: Callable[[int], _Result]) -> _Result:
 @lru_cache(maxsize=16)
 def _multipliers(dim: int, salt: int) -> np.ndarray:
     return np.random.default_rng(salt).integers(-(2**63), 2**63, (2, dim)) | 1
+
+
+def _pieces(count: int, width: int) -> list[slice]:
+    """Slices that cut `count` rows of this width into pieces that stay in the cache."""
+    step = max(16, 2**16 // width)
+    return [slice(start, start + step) for start in range(0, count, step)]
 
 
 class Entries(NamedTuple):
@@ -61,8 +68,9 @@ class Columns:
         seeds = np.concatenate([stencil.shifts[:1], seeds])
         multipliers = _multipliers(seeds.shape[1], salt)
         self._shift_keys = multipliers @ stencil.shifts.T
-        self._geometry = _Geometry(stencil, seeds)
-        self._points, self._seed_count = self._geometry.seeds, len(seeds)
+        self._geometry = Geometry(stencil, seeds)
+        self._points, self._seed_count = np.zeros((0, self._geometry.seeds.shape[1]), np.int16), len(seeds)
+        self._store(self._geometry.seeds)
 
         self.squares = np.zeros(0)  # |k|² of each row
         self._keys, self._origins = np.zeros((2, 0), np.int64), np.zeros((2, 0), np.int32)
@@ -79,7 +87,8 @@ class Columns:
     def activate(self, rows: np.ndarray) -> None:
         """Give these rows columns, empty until they are assembled."""
         self._check_room((1 + self.paired) * (len(self.active) + len(rows)))
-        self._points = np.concatenate([self._points, self._coordinates(rows)])
+        for piece in _pieces(len(rows), self._points.shape[1]):
+            self._store(self._coordinates(rows[piece]))
         self.active = np.concatenate([self.active, rows])
         self.reach = np.concatenate([self.reach, np.zeros_like(rows)])
 
@@ -89,9 +98,8 @@ class Columns:
         if reach.sum() > self._limit:
             raise TooLarge(f"the matrix would have over {self._limit:,} entries")
         short, known = np.flatnonzero(reach > self.reach), len(self._blocks)
-        step = max(1, 2**21 // len(self.stencil.shifts))
-        for start in range(0, len(short), step):
-            columns = short[start : start + step]
+        ends = np.cumsum((reach - self.reach)[short])
+        for columns in np.split(short, np.flatnonzero(np.diff(ends // 2**22)) + 1) if len(short) else []:
             self._blocks.append(self._entries(columns, self.reach[columns], reach[columns]))
         self.reach = reach
         return self._blocks[known:]
@@ -113,7 +121,7 @@ class Columns:
         return float(sizes[1:] @ np.sqrt(missing[1 : len(sizes)]))
 
     def section(self) -> Linear:
-        """The product with A_Λ, built from its lower triangle to stay Hermitian with columns cut short."""
+        """The product with A_Λ, from its lower triangle, to stay Hermitian with columns cut short."""
         n = len(self.active)
         position = np.full(len(self.squares), -1, np.int32)
         position[self.active] = np.arange(n)
@@ -150,7 +158,24 @@ class Columns:
     def modes(self, rows: np.ndarray) -> np.ndarray:
         """The integer modes of these rows."""
         self._check_room(len(rows))
-        return self._geometry.modes(self._coordinates(rows))
+        modes = np.empty((len(rows), self.stencil.shifts.shape[1]), np.int64)
+        for piece in _pieces(*modes.shape):
+            modes[piece] = self._geometry.modes(self._coordinates(rows[piece]))
+        return modes
+
+    def active_modes(self, columns: np.ndarray) -> np.ndarray:
+        """The same for the rows of these columns, perhaps in a short integer type."""
+        if self._geometry.is_plain:
+            return self._points[self._seed_count + columns]
+        return self.modes(self.active[columns])
+
+    def _store(self, coordinates: np.ndarray) -> None:
+        """Append points. They stay short integers while they can, to save memory in high dimension."""
+        if np.abs(coordinates).max() >= 2**15:
+            self._points = self._points.astype(np.int64, copy=False)
+        start, width = self._points.shape
+        self._points.resize((start + len(coordinates), width), refcheck=False)  # no view of it is kept
+        self._points[start:] = coordinates
 
     def _check_room(self, count: int) -> None:
         dim = self.stencil.shifts.shape[1]
@@ -164,7 +189,11 @@ class Columns:
     def _entries(self, columns: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> Entries:
         owner, shifts = ranges(starts, stops)
         points, own_rows = self._seed_count + columns, self.active[columns]
-        dots, squares = self._geometry.products(self._points[points], owner, shifts)
+        dots, squares = np.empty((2, len(owner)))
+        for piece in _pieces(len(columns), max(self._points.shape[1], len(self.stencil.shifts))):
+            own = slice(*np.searchsorted(owner, [piece.start, piece.stop]))
+            k = self._points[points[piece]].astype(float)
+            dots[own], squares[own] = self._geometry.products(k, owner[own] - piece.start, shifts[own])
         keys = self._keys.take(own_rows, axis=1).take(owner, axis=1) + self._shift_keys.take(shifts, axis=1)
         rows, mirrored = self._number(keys, squares, points.take(owner), shifts)
         scale = 1 / np.sqrt((1 + self.squares.take(rows)) * (1 + self.squares[own_rows]).take(owner))
@@ -205,49 +234,3 @@ class Columns:
         if not np.array_equal(np.negative(check, out=check, where=mirrored), keys[1]):
             raise Collision("two modes share a key")
         return rows, mirrored
-
-
-class _Geometry:
-    """Coordinates for modes, and their inner products.
-
-    Every mode met is a sum of a seed and shifts. Where those are fewer than the dimensions, a
-    mode is stored as the count of each.
-    """
-
-    def __init__(self, stencil: Stencil, seeds: np.ndarray) -> None:
-        generators = np.concatenate([stencil.shifts, seeds], dtype=float)
-        self._basis = generators if len(generators) < seeds.shape[1] else None
-        coordinates = generators if self._basis is None else np.eye(len(generators))
-        self.shifts, self.seeds = np.split(coordinates, [len(stencil.shifts)])
-        # Axes of very different length are summed apart, so that long waves survive beside short ones.
-        metric = stencil.unit**2
-        groups = np.log2(metric.max() / metric) // 8
-        self._metrics = []
-        for group in np.unique(groups):
-            scale = metric[groups == group].max()
-            relative = np.where(groups == group, metric / scale, 0)
-            gram = relative if self._basis is None else (generators * relative) @ generators.T
-            lowered = self._lower(self.shifts, gram)
-            self._metrics.append((scale, gram, lowered, np.einsum("ij,ij->i", lowered, self.shifts)))
-
-    def products(self, k: np.ndarray, owner: np.ndarray, shifts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """k·ℓ and |ℓ|² for each ℓ = k[owner] + shift."""
-        dots, squares = np.zeros((2, len(owner)))
-        width = int(shifts.max()) + 1
-        for scale, gram, lowered, hh in self._metrics:
-            kh = (k @ lowered[:width].T).take(owner * width + shifts)
-            kl = np.einsum("ij,ij->i", self._lower(k, gram), k).take(owner) + kh
-            dots += scale * kl
-            squares += scale * np.abs(kl + kh + hh.take(shifts))
-        return dots, squares
-
-    def modes(self, coordinates: np.ndarray) -> np.ndarray:
-        if self._basis is None:
-            return coordinates.astype(np.int64)
-        modes = np.empty((len(coordinates), self._basis.shape[1]), np.int64)
-        for start in range(0, len(modes), 32):  # in pieces that stay in the cache
-            modes[start : start + 32] = coordinates[start : start + 32] @ self._basis
-        return modes
-
-    def _lower(self, vectors: np.ndarray, gram: np.ndarray) -> np.ndarray:
-        return vectors * gram if self._basis is None else vectors @ gram

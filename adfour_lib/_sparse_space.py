@@ -53,7 +53,7 @@ class SparseSpace(Space):
         return length(self._residual(x)) + self._columns.skipped(x, self._columns.reach)
 
     def extent(self) -> np.ndarray:
-        return extent(self._modes(np.arange(len(self.x))))
+        return extent(self._modes(np.arange(len(self.x)))).astype(np.int64)
 
     def _grow(self, goal: float) -> np.ndarray:
         """Mark, guess the new coefficients from the diagonal, and mark again, without solving in between.
@@ -101,4 +101,4 @@ class SparseSpace(Space):
         return r
 
     def _modes(self, kept: np.ndarray) -> np.ndarray:
-        return self._columns.modes(self._columns.active[kept])
+        return self._columns.active_modes(kept)

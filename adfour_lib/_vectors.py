@@ -41,7 +41,7 @@ def to_series(
             values[i], values[0] = values[0], values[i].real
         np.negative(whole[count:][::-1], out=whole[: len(whole) - count])
         modes, values = whole, np.concatenate([values[len(zero) :][::-1].conj(), values])
-    return Series._of(modes, values, period, real=paired)
+    return Series._of(modes.astype(np.int64, copy=False), values, period, real=paired)
 
 
 def energies(vector: np.ndarray) -> np.ndarray:

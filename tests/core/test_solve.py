@@ -78,6 +78,13 @@ def test_skipped_products_are_accounted_for(dim, real):
     assert solution.residual_norm > reference.residual_norm(problem, solution.u) * (1 + 1e-6)
 
 
+@pytest.mark.parametrize("f", [cosines(0, [[1, 0]], 1), af.Series([[1, 0]], [1])])
+def test_modes_that_outgrow_short_integers(f):
+    u = check(af.Problem(cosines(1, [[20_000, 1]], 0.5), 1, f), 1e-10).u
+    assert u.modes.dtype == np.int64
+    assert u.modes.max() > 2**17
+
+
 def test_ridges_in_a_thousand_dimensions_are_a_plane_problem():
     # Orthogonal waves of one length √1024 see the same operator as the two axes of a box 32 times smaller.
     first, second = np.ones(1024, int), (-1) ** np.arange(1024)
