@@ -48,11 +48,14 @@ def tally(claims: list[Record], statements: Statements) -> str:
     """Count the statements by verdict."""
     counts = Counter(verdict(id, claims) for id in statements)
     corrected = [claim for claim in claims if claim["verdict"] == "corrected"]
-    slight = counts["corrected"] - len({claim["id"] for claim in corrected if claim["weight"] != "misprint"})
+    slight = counts["corrected"] - len(
+        {claim["id"] for claim in corrected if claim["weight"] not in ("misprint", "consequence")}
+    )
     gaps = sum(verdict(id, claims) == "holds" and _has_gap(id, claims) for id in statements)
     words = {
         "holds": "hold as printed" + (f", {gaps} of them with a gap in the argument" if gaps else ""),
-        "corrected": "hold once corrected" + (f", {slight} of them for a misprint alone" if slight else ""),
+        "corrected": "hold once corrected"
+        + (f", {slight} of them for a misprint or an inherited error" if slight else ""),
         "definition": "definitions, linked to their code",
         "untestable": "not testable numerically",
         "missing": "without a record",
