@@ -35,6 +35,8 @@ class BoxSpace(Space):
         self._active, self.x = (self._f_modes[:0], self.x) if start is None else self._vector(start, 1)
 
     def step(self, goal: float) -> None:
+        if self._widths[0] >= 0:
+            self._plan(energies(self._r), goal)
         if (self._next != self._widths).any():
             self._resize(self._next)
         tolerance = max(self._unsolved * goal, self._expected / 10 if len(self.x) > 200 else 0)
@@ -42,8 +44,6 @@ class BoxSpace(Space):
         self.x = self.x + conjugate_gradients(self._section, self._precondition, rhs, tolerance)[0]
         self._r = self._rhs - self._product(self.x)
         self.residual = length(self._r) + self._dropped * length(self.x)
-        if self.residual > goal:
-            self._plan(energies(self._r), goal)
 
     def residual_of(self, x: np.ndarray) -> float:
         return length(self._rhs - self._product(x)) + self._dropped * length(x) if len(x) else 1.0
@@ -95,6 +95,9 @@ class BoxSpace(Space):
 
     def _precondition(self, r: np.ndarray) -> np.ndarray:
         return self._scaling * self._inverse(self._scaling * r)
+
+    def _rows_of_residual(self) -> tuple[np.ndarray, np.ndarray, np.ndarray | slice]:
+        return self._r, self._product.rows.squares, self._product.own_rows
 
     def _modes(self, kept: np.ndarray) -> np.ndarray:
         return self._active[kept]

@@ -66,54 +66,83 @@ def solve(
         raise ValueError(f"rtol must be positive, not {rtol}")
     max_iterations = _checks.integer("max_iterations", max_iterations, 0)
     max_modes = _checks.integer("max_modes", max_modes, 0)
-    size, goal = problem.f.norm(-1), _MARGIN * rtol
-    too_many = f"needs more than max_modes={max_modes:,} modes. Raise max_modes or rtol"
-    noise = f"stalled at rounding level, which rtol={rtol:g} is below. Raise rtol above the relative residual"
+    return with_fresh_keys(
+        lambda salt: _Solver(problem, rtol, max_iterations, max_modes, progress, salt).run()
+    )
 
-    def refine(salt: int) -> tuple[Space, History, str | None]:
+
+class _Solver:
+    """One run of `solve`."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        rtol: float,
+        max_iterations: int,
+        max_modes: int,
+        progress: Progress,
+        salt: int,
+    ) -> None:
+        self._problem, self._size = problem, problem.f.norm(-1)
+        self._max_iterations, self._max_modes = max_iterations, max_modes
+        self._goal = _MARGIN * rtol if self._size and rtol < 1 else 1.0
+        self._too_many = f"needs more than max_modes={max_modes:,} modes. Raise max_modes or rtol"
+        self._noise = f"stalled at rounding level, which rtol={rtol:g} is below. Raise rtol"
+        self._choice = _Choice(problem, self._goal, salt, max(1.0, max_modes / _MAX_MODES))
+        self._space, self._history = self._choice.first(), History(progress)
+        self._history.add(Iterate(0, self._size, 0))
+
+    def run(self) -> Solution:
+        failure = self._refine(self._goal)
+        x, residual = self._space.coarsened(self._goal)
+        solution = self._solution(x, residual, failure)
+        # At high contrast, modes that hardly show in the residual can dominate the error. Find them too.
+        for _ in range(3 if self._problem.operator._upper > 8 * self._problem._lower else 0):
+            if self._space.excess(x) <= 1.2 or self._refine(self._space.residual / 8):
+                break
+            x, residual = self._space.coarsened(self._goal)
+            if self._space.count(x) > self._max_modes:
+                break
+            solution = self._solution(x, residual, None)
+        return solution
+
+    def _refine(self, goal: float) -> str | None:
         """Enlarge and solve until the goal is met; or say why it cannot be."""
-        history, choice = History(progress), _Choice(problem, goal, salt, max(1.0, max_modes / _MAX_MODES))
-        history.add(Iterate(0, size, 0))
-        space = choice.first()
-        while size and rtol < 1 and max(space.residual, floor := space.rounding()) > goal:
+        space, history = self._space, self._history
+        while max(space.residual, floor := space.rounding()) > goal:
             if space.residual <= floor:
-                return space, history, noise
+                return self._noise
             if len(history) > 8 and len({step.size for step in history[-8:]}) == 1:
-                return space, history, noise if space.residual < 1e3 * floor else _INDEFINITE
-            if len(history) > max_iterations:
-                return space, history, f"met max_iterations={max_iterations}. Raise max_iterations or rtol"
-            if (
-                history[-1].size > max_modes
-                and space.count(space.coarsened(2 * space.residual)[0]) > max_modes
-            ):
-                return space, history, too_many
+                return self._noise if space.residual < 1e3 * floor else _INDEFINITE
+            if len(history) > self._max_iterations:
+                return f"met max_iterations={self._max_iterations}. Raise max_iterations or rtol"
+            crowded = history[-1].size > self._max_modes
+            if crowded and space.count(space.coarsened(2 * space.residual)[0]) > self._max_modes:
+                return self._too_many
             try:
-                following = choice.after(space) if len(history) > 1 else space
-                following.step(max(goal, floor))
+                space = self._choice.after(space) if len(history) > 1 else space
+                space.step(max(goal, floor))
             except TooLarge as error:
-                return (
-                    space,
-                    history,
-                    f"met its limit on memory: {error}. Raise rtol, or max_modes if you can",
-                )
-            space = following
-            history.add(Iterate(space.count(space.x), space.residual * size, len(history)))
-        return space, history, None
+                return f"met its limit on memory: {error}. Raise rtol, or max_modes if you can"
+            self._space = space
+            history.add(Iterate(space.count(space.x), space.residual * self._size, len(history)))
+        return None
 
-    space, history, failure = with_fresh_keys(refine)
-    x, residual = space.coarsened(goal)
-    if space.count(x) > max_modes:
-        x = np.where(energies(x) > np.sort(energies(x))[-1 - max_modes // (1 + space.paired)], x, 0)
-        residual, failure = space.residual_of(x), too_many
-    u = space.series(x)
-    if len(history) > 1:
-        history[-1] = Iterate(len(u), residual * size, history[-1].solves, inner_sizes=(history[-1].size,))
-    bound = problem._error_bound(u, residual * size, problem._lower)
-    solution = Solution(u, residual * size, bound, not failure, tuple(history), "solve")
-    if failure:
-        ending = f"The last iterate, with relative residual {residual:.1e}, is in .solution."
-        raise ConvergenceError(f"solve {failure}. {ending}", solution)
-    return solution
+    def _solution(self, x: np.ndarray, residual: float, failure: str | None) -> Solution:
+        """The result with the coarsened iterate `x`, which is raised if the run failed."""
+        space, history, problem = self._space, list(self._history), self._problem
+        if space.count(x) > self._max_modes:
+            x = x * (energies(x) > np.sort(energies(x))[-1 - self._max_modes // (1 + space.paired)])
+            residual, failure = space.residual_of(x), self._too_many
+        u, absolute = space.series(x), residual * self._size
+        if len(history) > 1:
+            history[-1] = Iterate(len(u), absolute, history[-1].solves, inner_sizes=(history[-1].size,))
+        bound = problem._error_bound(u, absolute, problem._lower)
+        solution = Solution(u, absolute, bound, not failure, tuple(history), "solve")
+        if failure:
+            ending = f"The last iterate, with relative residual {residual:.1e}, is in .solution."
+            raise ConvergenceError(f"solve {failure}. {ending}", solution)
+        return solution
 
 
 class _Choice:

@@ -8,7 +8,7 @@ import numpy as np
 from ._checks import EPS
 from ._problem import Problem
 from ._series import Series
-from ._vectors import energies, to_series, to_vector
+from ._vectors import cutoff, energies, reciprocal, to_series, to_vector
 
 # Shares of the tolerance, found by experiment.
 UNMARKED = 0.5  # left outside the active set
@@ -42,6 +42,10 @@ class Space(ABC):
     def _modes(self, kept: np.ndarray) -> np.ndarray:
         """The modes at these positions."""
 
+    @abstractmethod
+    def _rows_of_residual(self) -> tuple[np.ndarray, np.ndarray, np.ndarray | slice]:
+        """The residual, the |k|² of its modes, and where the active modes are among them."""
+
     def coarsened(self, goal: float) -> tuple[np.ndarray, float]:
         """COARSE, as far as trials show that the residual stays within `goal`; and that residual."""
         best, sizes, room = (self.x, self.residual), energies(self.x), goal**2 - self.residual**2
@@ -67,6 +71,16 @@ class Space(ABC):
                 break
             budget = added[count - 1] * 0.65 / max(used, 1e-3)
         return best
+
+    def excess(self, x: np.ndarray) -> float:
+        """An estimate of the terms of the coarsened iterate `x` over the fewest that give its H¹ error."""
+        if not x.any():
+            return 1.0
+        r, squares, own = self._rows_of_residual()
+        errors = energies(r * reciprocal(self.stencil.diagonal(squares)))
+        total = errors.sum() + energies(self.x - x).sum()
+        errors[own] = energies(self.x)  # now the sizes of all the solution's terms
+        return np.count_nonzero(x) / max(1, cutoff(errors, total)[0])
 
     def count(self, x: np.ndarray) -> int:
         """The number of modes of the series of `x`."""

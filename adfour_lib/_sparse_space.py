@@ -100,5 +100,8 @@ class SparseSpace(Space):
         r[: len(self._rhs)] += self._rhs
         return r
 
+    def _rows_of_residual(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        return self._r, self._columns.squares, self._columns.active
+
     def _modes(self, kept: np.ndarray) -> np.ndarray:
         return self._columns.active_modes(kept)

@@ -123,6 +123,13 @@ def test_coarsening_where_long_waves_weigh_most():
     assert excess(af.solve(problem, 1e-6).u, af.solve(problem, 1e-9).u) <= 1.5
 
 
+@pytest.mark.parametrize("rtol", [1e-3, 1e-4])
+def test_short_waves_that_hardly_show_in_the_residual(route, rtol):
+    nu, sigma = cosines(0.01, [[1, 2], [2, -1]], 0.004), cosines(80, [[1, 1]], 75)
+    problem = af.Problem(nu, sigma, cosines(1, [[1, 2], [3, -1]], 1))
+    assert excess(check(problem, rtol).u, af.solve(problem, 1e-9).u) <= 1.5
+
+
 def test_a_wide_load_does_not_inflate_the_box():
     problem = af.Problem(
         lambda x, y: 2 + cos(x) * cos(y), 1, np.random.default_rng(0).normal(size=(256, 256))
