@@ -71,8 +71,8 @@ def minimum(g: Series, slack: float, positive: bool = True) -> Minimum:
         density = (points / spread.prod()) ** (1 / len(spread))
         shape = [scipy.fft.next_fast_len(max(4, int(n)), real=True) for n in density * spread]
         values = on_grid(modes, coefficients, shape, real=True)
-        margin = _margin(modes, coefficients, values)
-        seen, bound = min(seen, values.min()), max(bound, values.min() - margin - rounding)
+        margin, shortfall = _margins(modes, coefficients, values)
+        seen, bound = min(seen, values.min()), max(bound, values.min() - shortfall - rounding)
         if slack > 0.1 and values.size < 2**12 and not settled():
             continue  # a finer grid is the cheapest way on
         if not settled() or slack < 0.1:
@@ -89,15 +89,20 @@ def minimum(g: Series, slack: float, positive: bool = True) -> Minimum:
     return Minimum(float(bound), float(seen))
 
 
-def _margin(modes: np.ndarray, coefficients: np.ndarray, values: np.ndarray) -> float:
-    """How far the minimum can lie below the nearest grid value.
+def _margins(modes: np.ndarray, coefficients: np.ndarray, values: np.ndarray) -> tuple[float, float]:
+    """How far the minimum can lie below the value at the nearest grid point, and below the least grid value.
 
-    The gradient vanishes at the minimum, so half a bound on the second derivative across half a cell
-    will do. For rough data `_overshoot` is smaller.
+    The gradient vanishes at the minimum, so the first is half a bound on the second derivative across
+    half a cell: term by term, or by Bernstein's inequality. The second can be smaller for rough data,
+    but says nothing about where the minimum is.
     """
-    half_cell = np.pi / np.array(values.shape)
-    margin = np.abs(coefficients) @ (np.abs(modes) @ half_cell) ** 2 / 2
-    return float(min(margin, _overshoot(extent(modes), np.array(values.shape)) * np.ptp(values) / 2))
+    shape, degrees, swing = np.array(values.shape), extent(modes), float(np.ptp(values)) / 2
+    half_cell, overshoot = np.pi / shape, _overshoot(degrees, shape)
+    margin = float(np.abs(coefficients) @ (np.abs(modes) @ half_cell) ** 2 / 2)
+    if math.isinf(overshoot):
+        return margin, margin
+    margin = min(margin, float(degrees @ half_cell) ** 2 / 2 * (1 + overshoot) * swing)
+    return margin, min(margin, overshoot * swing)
 
 
 def _overshoot(degrees: np.ndarray, shape: np.ndarray) -> float:

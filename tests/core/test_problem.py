@@ -10,6 +10,7 @@ from scipy.optimize import minimize
 from scipy.special import iv
 
 import adfour_lib as af
+from adfour_lib import _bounds
 
 
 @pytest.mark.parametrize(
@@ -41,6 +42,16 @@ def test_alpha_against_an_optimiser(seed, dim):
     # Lowered until it almost vanishes, where the sum of the amplitudes says nothing.
     lower = af.Problem(g - 0.999 * least, 10, 1).alpha[0]
     assert 0.99e-3 * least <= lower <= 1e-3 * least
+
+
+def test_the_margin_of_refinement_covers_the_cell_of_the_minimum():
+    # Aligned waves, least at the corner of four cells: the worst case for the nearest grid point.
+    g, n = cosines(0, [[3, 3]], -1, -6 * pi / 32), 32
+    values = g.to_grid(n)
+    margin, shortfall = _bounds._margins(g.modes, g.coefficients, values)
+    assert_allclose(g(pi / n, pi / n), -1)
+    assert values[0, 0] - margin <= -1
+    assert values.min() - shortfall <= -1
 
 
 def test_rough_samples_in_three_dimensions():
