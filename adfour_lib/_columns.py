@@ -10,7 +10,7 @@ import scipy.sparse
 from ._geometry import Geometry
 from ._modes import MAX_COORDINATES, TooLarge, ranges
 from ._stencil import Stencil
-from ._vectors import Linear
+from ._vectors import Linear, energies
 
 MAX_ENTRIES = 20_000_000
 _Result = TypeVar("_Result")
@@ -117,7 +117,7 @@ class Columns:
     def skipped(self, x: np.ndarray, reach: np.ndarray) -> float:
         """A bound on what A x loses when each column stops at its `reach`, summed diagonal by diagonal."""
         sizes = self.stencil.sizes
-        missing = np.cumsum(np.bincount(reach, x.real**2 + x.imag**2, len(sizes)))
+        missing = np.cumsum(np.bincount(reach, energies(x), len(sizes)))
         return float(sizes[1:] @ np.sqrt(missing[1 : len(sizes)]))
 
     def section(self) -> Linear:

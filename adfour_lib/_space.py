@@ -20,10 +20,8 @@ class Space(ABC):
     """An iterate `x` on modes with the given `squares` |k|², and a bound `residual` on its residual."""
 
     def __init__(self, problem: Problem) -> None:
-        self.stencil, self.paired = (
-            problem.operator._stencil,
-            problem.f.is_real and problem.f._imaginary_part(-1) <= 16 * EPS,
-        )
+        self.stencil = problem.operator._stencil
+        self.paired = problem.f.is_real and problem.f._imaginary_part(-1) <= 16 * EPS
         self._scale = problem.f.norm(-1) or 1.0
         self._f_modes, self._load = self._vector(problem.f, -1)
         # At high contrast a small residual can hide a large error, which would spoil the coarsening.

@@ -32,7 +32,7 @@ class SparseSpace(Space):
         self._relaxation = 1.0
 
     def step(self, goal: float) -> None:
-        columns, before = self._columns, (len(self.x), self.residual)
+        columns, size_before, residual_before = self._columns, len(self.x), self.residual
         x = self._grow(goal)
         squares = columns.squares[columns.active]
         scaling = reciprocal(self.stencil.diagonal(squares))
@@ -45,7 +45,7 @@ class SparseSpace(Space):
         self.x, self.squares, self._r = x, squares, self._residual(x)
         self.residual = length(self._r) + columns.skipped(x, columns.reach)
         self.work += (steps + 20) * (columns.reach.sum() + 5000)
-        if len(x) < 1.5 * before[0] and self.residual > max(before[1] / 10, 4 * goal):
+        if len(x) < 1.5 * size_before and self.residual > max(residual_before / 10, 4 * goal):
             self._relaxation = (self._relaxation + 2) / 2  # the guesses die out too soon
 
     def residual_of(self, x: np.ndarray) -> float:
