@@ -66,6 +66,8 @@ def body(claim: dict[str, Any], role: str = "") -> str:
         blocks.append("Code: " + ", ".join(f"{role}`{name}`" for name in claim["code"]))
     if claim["evidence"]:
         blocks.append("\n".join(f"- {line}" for line in claim["evidence"]))
+    if any("*control*" in line for line in claim["evidence"]):
+        blocks.append("A *control* applies the test to a deliberately wrong claim, and should fail (✗).")
     return "\n\n".join(blocks)
 
 
